@@ -1,0 +1,17 @@
+from .checking import Check as Check
+from .checking import check as check
+from .errors import InputError as InputError
+from .formats.plan_json import read_plan as read_plan
+from .formats.reading import read as read
+from .instance import Customer as Customer
+from .instance import Depot as Depot
+from .instance import Instance as Instance
+from .plan import Plan as Plan
+from .plan import Route as Route
+from .reports.saving import save as save
+from .result import Progress as Progress
+from .result import Result as Result
+from .solving import bound as bound
+from .solving import solve as solve
+from .solving import verify as verify
+from .travel import Euclidean as Euclidean

@@ -1,0 +1,80 @@
+"""An instance as the arrays that heuristics and models compute on."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from clrp.instance import Instance
+from clrp.numeric import LOAD_TOLERANCE, Bools, Floats
+from clrp.plan import Plan
+
+IndexedRoute = tuple[int, list[int]]
+
+
+class Arrays:
+    """Depots are numbered 0..m-1 and customers 0..n-1; in `costs`, customer j is node m + j.
+
+    Every limit is finite: one that cannot bind is lowered to the total demand, or to n vehicles.
+    A depot that is forced closed has no vehicles.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        depots = instance.depots
+        self.instance = instance
+        self.m, self.n = len(depots), len(instance.customers)
+        self.costs: Floats = instance.costs
+        self.demands = np.array([c.demand for c in instance.customers], dtype=float)
+        self.total_demand = math.fsum(self.demands)
+        self.opening_costs = np.array([d.opening_cost for d in depots], dtype=float)
+        self.route_costs = np.array([d.route_cost for d in depots], dtype=float)
+        self.forced_open = np.array([d.forced == "open" for d in depots], dtype=bool)
+        fleets = [0 if d.forced == "closed" else d.max_vehicles for d in depots]
+        self.max_vehicles = np.array(
+            [self.n if fleet is None else min(fleet, self.n) for fleet in fleets], dtype=np.int64
+        )
+        storage = np.minimum([d.capacity for d in depots], self.total_demand)
+        self.vehicle_capacities: Floats = np.minimum([d.vehicle_capacity for d in depots], storage)
+        # A depot ships no more than its fleet carries.
+        self.capacities: Floats = np.minimum(storage, self.vehicle_capacities * self.max_vehicles)
+        cap = instance.max_depots
+        self.max_depots = self.m if cap is None else min(cap, self.m)
+
+    @cached_property
+    def can_serve(self) -> Bools:
+        """Whether depot i has a vehicle that holds customer j's demand, as an m × n matrix."""
+        fits = self.demands <= self.vehicle_capacities[:, None] * (1 + LOAD_TOLERANCE)
+        return fits & (self.max_vehicles > 0)[:, None]
+
+    @cached_property
+    def has_integer_costs(self) -> bool:
+        """Whether every plan costs a whole number."""
+        parts = (self.costs, self.opening_costs, self.route_costs)
+        return all((part == np.floor(part)).all() for part in parts)
+
+    @cached_property
+    def finite_costs(self) -> Floats:
+        """A writable `costs` in which a forbidden arc costs more than any plan without one."""
+        allowed = np.isfinite(self.costs)
+        longest = self.costs.max(where=allowed, initial=0)
+        dearest_plan = self.opening_costs.sum() + self.n * (self.route_costs.max() + 2 * longest)
+        return np.where(allowed, self.costs, 2 * dearest_plan or 1.0)
+
+    def plan(self, routes: Iterable[tuple[int, Iterable[int]]]) -> Plan:
+        """The plan of these (depot, customers) indices. Empty routes are left out."""
+        depots, customers = self.instance.depots, self.instance.customers
+        listed = sorted((int(i), [int(j) for j in stops]) for i, stops in routes)
+        return Plan(
+            (depots[i].id, [customers[j].id for j in stops]) for i, stops in listed if stops
+        )
+
+    def routes(self, plan: Plan) -> list[IndexedRoute]:
+        """The (depot, customers) indices of a checked plan. Empty routes are left out."""
+        depot = {str(d.id): i for i, d in enumerate(self.instance.depots)}
+        customer = {str(c.id): j for j, c in enumerate(self.instance.customers)}
+        return [
+            (depot[str(route.depot)], [customer[str(c)] for c in route.customers])
+            for route in plan.routes
+            if route.customers
+        ]

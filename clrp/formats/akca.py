@@ -1,0 +1,52 @@
+"""Akca's format: two header lines, then a line for each customer and each depot."""
+
+from clrp.formats.text import Line, located, parse_id, reject_repeated_ids
+from clrp.instance import Customer, Depot, Instance
+from clrp.numeric import as_amount, as_count
+from clrp.travel import Euclidean
+
+_TRAVEL = {0.0: Euclidean(), 1.0: Euclidean(rounding="up"), 2.0: Euclidean(rounding="nearest")}
+
+
+def parse_akca(lines: list[Line]) -> Instance:
+    header, flags, *body = lines
+    n, m, vehicle_capacity, route_cost, unit_cost = header.numbers(
+        "customers", "depots", "vehicle capacity", "route cost", "unit cost"
+    )
+    with located(header.place):
+        n, m = as_count(n, "the number of customers"), as_count(m, "the number of depots")
+        as_amount(vehicle_capacity, "the vehicle capacity", unlimited=True)
+        as_amount(route_cost, "the route cost")
+    if unit_cost:
+        raise header.error("clrp does not model a cost per unit carried: set the last figure to 0")
+    if len(body) != n + m:
+        raise header.error(
+            f"{n} customers and {m} depots are declared, but {len(body)} lines of them are found"
+        )
+    if (flag := flags.numbers("lower bound", "upper bound", "rounding flag")[2]) not in _TRAVEL:
+        raise flags.error("the rounding flag must be 0 (real), 1 (up) or 2 (nearest)")
+    reject_repeated_ids("customer", body[:n])
+    reject_repeated_ids("depot", body[n:])
+    depots = [_depot(line, vehicle_capacity, route_cost) for line in body[n:]]
+    return Instance(depots, map(parse_customer, body[:n]), travel=_TRAVEL[flag])
+
+
+def parse_customer(line: Line) -> Customer:
+    x, y, demand = line.numbers("x", "y", "demand", skip=1)
+    with located(line.place):
+        return Customer(parse_id(line.words[0]), x=x, y=y, demand=demand)
+
+
+def _depot(line: Line, vehicle_capacity: float, route_cost: float) -> Depot:
+    # The published costs ignore the last column, so it is no vehicle limit.
+    x, y, cost, capacity, _ = line.numbers("x", "y", "opening cost", "capacity", "vehicles", skip=1)
+    with located(line.place):
+        return Depot(
+            parse_id(line.words[0]),
+            x=x,
+            y=y,
+            capacity=capacity,
+            opening_cost=cost,
+            vehicle_capacity=vehicle_capacity,
+            route_cost=route_cost,
+        )

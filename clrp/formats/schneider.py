@@ -1,0 +1,46 @@
+"""The JSON format of Schneider and Löffler's instances."""
+
+from typing import Any
+
+from clrp.errors import InputError
+from clrp.formats.prodhon import HUNDREDTHS_UP
+from clrp.formats.text import PathLike, located
+from clrp.instance import Customer, Depot, Instance
+
+
+def parse_schneider(path: PathLike, data: object) -> Instance:
+    with located(str(path)):
+        depot_entries, customer_entries, vehicle_capacity, route_cost = _fields(
+            data, "depots", "customers", "vehicle_capacity", "vehicle_costs"
+        )
+        if not isinstance(depot_entries, list) or not isinstance(customer_entries, list):
+            raise InputError("'depots' and 'customers' must be lists")
+    depots, customers = [], []
+    for number, entry in enumerate(depot_entries, start=1):
+        with located(f"{path}, depot entry {number}"):
+            index, x, y, capacity, cost = _fields(entry, "index", "x", "y", "capacity", "costs")
+            depots.append(
+                Depot(
+                    index,
+                    x=x,
+                    y=y,
+                    capacity=capacity,
+                    opening_cost=cost,
+                    vehicle_capacity=vehicle_capacity,
+                    route_cost=route_cost,
+                )
+            )
+    for number, entry in enumerate(customer_entries, start=1):
+        with located(f"{path}, customer entry {number}"):
+            index, x, y, demand = _fields(entry, "index", "x", "y", "demand")
+            customers.append(Customer(index, x=x, y=y, demand=demand))
+    with located(str(path)):
+        return Instance(depots, customers, travel=HUNDREDTHS_UP)
+
+
+def _fields(entry: object, *keys: str) -> list[Any]:
+    for key in keys:
+        if not isinstance(entry, dict) or entry.get(key) is None:
+            raise InputError(f"the field {key!r} is missing")
+    assert isinstance(entry, dict)
+    return [entry[key] for key in keys]

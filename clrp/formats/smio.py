@@ -1,0 +1,96 @@
+"""The SMIO-Hexaly challenge's format: `KEY : value` lines, then sections."""
+
+from clrp.errors import InputError
+from clrp.formats.akca import parse_customer
+from clrp.formats.text import Line, PathLike, located, parse_id, parse_number, reject_repeated_ids
+from clrp.instance import Depot, Instance
+from clrp.numeric import as_amount, as_count
+from clrp.travel import Euclidean
+
+_SECTIONS = ("DEPOT_SECTION", "CUSTOMER_SECTION", "DISTANCE_SECTION")
+_KEYS = ("CUSTOMERS", "DEPOTS", "VEHICLE_CAPACITY", "ROUTE_FIXED_COST", "DISTANCE_FORMAT")
+
+
+def parse_smio(path: PathLike, lines: list[Line]) -> Instance:
+    header, sections = _split(lines)
+    for key in _KEYS:
+        if key not in header:
+            raise InputError(f"{path}: the line '{key} : ...' is missing")
+    for kind in ("depot", "customer"):
+        line, listed = header[f"{kind.upper()}S"], sections[f"{kind.upper()}_SECTION"]
+        declared = _amount(line, f"number of {kind}s")
+        if declared != len(listed):
+            raise line.error(f"{declared:.0f} {kind}s are declared, but {len(listed)} are found")
+        reject_repeated_ids(kind, listed)
+    vehicle_capacity = _amount(header["VEHICLE_CAPACITY"], "vehicle capacity")
+    route_cost = _amount(header["ROUTE_FIXED_COST"], "route cost")
+    depots = [_depot(line, vehicle_capacity, route_cost) for line in sections["DEPOT_SECTION"]]
+    customers = [parse_customer(line) for line in sections["CUSTOMER_SECTION"]]
+    size = len(depots) + len(customers)
+    travel = _travel(header["DISTANCE_FORMAT"], sections["DISTANCE_SECTION"], size)
+    return Instance(depots, customers, travel=travel)
+
+
+def _split(lines: list[Line]) -> tuple[dict[str, Line], dict[str, list[Line]]]:
+    header: dict[str, Line] = {}
+    sections: dict[str, list[Line]] = {name: [] for name in _SECTIONS}
+    section = None
+    for line in lines:
+        key, colon, value = (part.strip() for part in " ".join(line.words).partition(":"))
+        if (key := key.upper()) in sections:
+            section = sections[key]
+        elif key.endswith("_SECTION"):
+            raise line.error(f"unknown section {key}: expected one of {', '.join(_SECTIONS)}")
+        elif key in header:
+            raise line.error(f"{key} is given twice")
+        elif colon and (section is None or key in _KEYS):
+            header[key] = Line(line.place, value.split())
+        elif section is None:
+            raise line.error("expected 'KEY : value' or the start of a section")
+        elif key != "EOF":
+            section.append(line)
+    return header, sections
+
+
+def _amount(line: Line, what: str) -> float:
+    (value,) = line.numbers(what)
+    with located(line.place):
+        return as_amount(value, f"the {what}", unlimited=what.endswith("capacity"))
+
+
+def _depot(line: Line, vehicle_capacity: float, route_cost: float) -> Depot:
+    x, y, cost, capacity, fleet = line.numbers(
+        "x", "y", "opening cost", "capacity", "vehicle limit", skip=1
+    )
+    with located(line.place):
+        return Depot(
+            parse_id(line.words[0]),
+            x=x,
+            y=y,
+            capacity=capacity,
+            opening_cost=cost,
+            vehicle_capacity=vehicle_capacity,
+            route_cost=route_cost,
+            max_vehicles=as_count(fleet, f"the vehicle limit of depot {line.words[0]}"),
+        )
+
+
+def _travel(choice: Line, rows: list[Line], size: int) -> Euclidean | list[list[float]]:
+    kind = " ".join(choice.words).upper()
+    if kind == "COORDS":
+        if rows:
+            raise rows[0].error("distances are listed, but DISTANCE_FORMAT says COORDS")
+        return Euclidean(rounding="nearest", decimals=1)
+    if kind != "FULL_MATRIX":
+        raise choice.error(f"DISTANCE_FORMAT must be COORDS or FULL_MATRIX, not {kind!r}")
+    costs: list[float] = []
+    for row in rows:
+        with located(row.place):
+            costs += (
+                as_amount(parse_number(word, "travel cost"), "a travel cost", unlimited=True)
+                for word in row.words
+            )
+    if len(costs) != size * size or (len(rows) == size and any(len(r.words) != size for r in rows)):
+        place = next((row for row in rows if len(row.words) != size), choice)
+        raise place.error(f"the matrix needs {size} rows of {size} costs; {len(costs)} are found")
+    return [costs[start : start + size] for start in range(0, len(costs), size)]

@@ -1,0 +1,1 @@
+from .depot_race import DepotRace as DepotRace

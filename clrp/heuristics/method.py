@@ -1,0 +1,42 @@
+"""What the front door asks of a heuristic."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from clrp.arrays import Arrays
+from clrp.budget import Budget
+from clrp.errors import InputError
+from clrp.plan import Plan
+
+# A user's own heuristic: called as function(instance, time_limit=..., seed=...).
+UserHeuristic = Callable[..., Plan | Iterator[Plan] | None]
+
+
+class Method(ABC):
+    """A heuristic, as a frozen dataclass of its parameters."""
+
+    @abstractmethod
+    def _search(self, arrays: Arrays, budget: Budget, start: Plan | None) -> Iterator[Plan]:
+        """Yield ever cheaper feasible plans, and return soon after the budget expires.
+
+        The instance has at least one customer and one usable depot, but may be infeasible.
+        `start`, if given, is feasible.
+        """
+
+
+@dataclass(frozen=True)
+class UserMethod(Method):
+    """A function that returns a plan, or yields better and better ones."""
+
+    function: UserHeuristic
+
+    def _search(self, arrays: Arrays, budget: Budget, start: Plan | None) -> Iterator[Plan]:
+        found = self.function(arrays.instance, time_limit=budget.remaining, seed=budget.seed)
+        for plan in found if isinstance(found, Iterator) else [found]:
+            if isinstance(plan, Plan):
+                yield plan
+            elif plan is not None:
+                raise InputError(f"a heuristic must give a clrp.Plan, not {type(plan).__name__}")
+            if budget.expired:
+                return

@@ -1,0 +1,81 @@
+"""Results and checks as plain text."""
+
+from clrp.checking import Check, check
+from clrp.numeric import show
+from clrp.result import Progress, Result
+
+_MOST_VIOLATIONS = 20
+
+
+def describe_progress(now: Progress) -> str:
+    return (
+        f"{now.seconds:.1f} s   cost {_cost(now.cost)}   "
+        f"bound {_cost(now.lower_bound)}   gap {_percent(now.gap)}"
+    )
+
+
+def describe_result(result: Result, *, routes: bool = True) -> str:
+    rows = {"Verdict": _verdict(result), "Status": result.status, "Reason": result.reason}
+    if result.verdict == "invalid":
+        return _table(rows | {"Status": None})
+    lines = []
+    if result.plan is not None:
+        rows["Cost"] = _breakdown(check(result.instance, result.plan))
+        if routes:
+            lines = [
+                f"depot {route.depot}: {' '.join(map(str, route.customers))}"
+                for route in result.plan.routes
+            ]
+    if result.lower_bound is not None:
+        rows["Lower bound"] = _cost(result.lower_bound)
+    if result.gap is not None:
+        rows["Gap"] = _percent(result.gap)
+    if result.plan is not None:
+        forced = [depot.id for depot in result.instance.depots if depot.forced == "open"]
+        opened = dict.fromkeys(map(str, [*result.plan.depots, *forced]))
+        rows["Open depots"] = ", ".join(opened) or "none"
+        rows["Routes"] = str(len(result.plan.routes))
+    rows["Time"] = f"{result.seconds:.1f} s" + (", interrupted" if result.interrupted else "")
+    return "\n".join([*lines, "", _table(rows)]) if lines else _table(rows)
+
+
+def describe_check(checked: Check) -> str:
+    rows = {"Plan": "feasible" if checked.feasible else "invalid"}
+    if checked.cost is not None:
+        rows["Cost"] = _breakdown(checked)
+    lines = [f"- {violation}" for violation in checked.violations[:_MOST_VIOLATIONS]]
+    if (hidden := len(checked.violations) - _MOST_VIOLATIONS) > 0:
+        lines.append(f"- and {hidden} more, which --json lists")
+    return "\n".join([_table(rows), *lines])
+
+
+def _verdict(result: Result) -> str | None:
+    given = _cost(result.given_cost)
+    if result.verdict == "improvable":
+        return f"improvable: the given plan costs {given}, and this one {_cost(result.cost)}"
+    if result.verdict == "unproved" and result.gap is not None:
+        return f"unproved: no better plan was found, and none saves over {_percent(result.gap)}"
+    return result.verdict
+
+
+def _breakdown(checked: Check) -> str:
+    return (
+        f"{_cost(checked.cost)}  (opening {_cost(checked.opening_cost)}, "
+        f"vehicles {_cost(checked.route_cost)}, travel {_cost(checked.travel_cost)})"
+    )
+
+
+def _table(rows: dict[str, str | None] | dict[str, str]) -> str:
+    return "\n".join(f"{label:<13}{value}" for label, value in rows.items() if value)
+
+
+def _cost(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return show(round(value, 4)) if value >= 1 else f"{value:.6g}"
+
+
+def _percent(gap: float | None) -> str:
+    if gap is None:
+        return "-"
+    return "under 0.01%" if 0 < gap < 0.0001 else f"{gap:.2%}"

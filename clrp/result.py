@@ -1,0 +1,41 @@
+"""What a solve gives back."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from clrp.instance import Instance
+from clrp.plan import Plan
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Verdict = Literal["optimal", "improvable", "unproved", "invalid"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """The best cost and lower bound at one moment. What is not known is None."""
+
+    seconds: float
+    cost: float | None = None
+    lower_bound: float | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """(cost − lower bound) / cost."""
+        if self.cost is None or self.lower_bound is None:
+            return None
+        return (self.cost - self.lower_bound) / self.cost if self.cost else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Progress):
+    """The best plan found, already checked, and what was proved about it."""
+
+    status: Status
+    instance: Instance = field(repr=False, compare=False)
+    plan: Plan | None = field(default=None, repr=False)
+    reason: str | None = None  # why the instance is infeasible, or the verified plan invalid
+    verdict: Verdict | None = None  # set by `verify`
+    given_cost: float | None = None  # the cost of the plan given to `verify`
+    warnings: tuple[str, ...] = ()
+    interrupted: bool = False  # ended early by Ctrl-C
+    history: tuple[Progress, ...] = field(default=(), repr=False)  # one entry an improvement

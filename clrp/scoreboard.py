@@ -1,0 +1,118 @@
+"""The best plan and bound of a solve, shared between its threads."""
+
+import math
+import threading
+from collections.abc import Callable
+
+from clrp.arrays import Arrays
+from clrp.budget import Clock
+from clrp.checking import check
+from clrp.numeric import COST_TOLERANCE, show
+from clrp.plan import Plan
+from clrp.result import Progress, Result, Status
+
+
+class Scoreboard:
+    """Admits only checked plans, and stops the clock once the gap is small enough."""
+
+    def __init__(self, arrays: Arrays, clock: Clock, target_gap: float = 0.0) -> None:
+        self.plan: Plan | None = None
+        self.cost = math.inf
+        self.warnings: list[str] = []
+        # Says which of the user's own constraints a feasible plan breaks, if any.
+        self.objection: Callable[[Plan], str | None] = lambda plan: None
+        self._arrays = arrays
+        self._clock = clock
+        self._target_gap = target_gap
+        self._bound: float | None = None
+        self._reason: str | None = None
+        self._history: list[Progress] = []
+        self._lock = threading.RLock()
+
+    def offer(self, plan: Plan) -> str | None:
+        """Keep the plan if it is the best so far. Return what is wrong with it, if anything."""
+        checked = check(self._arrays.instance, plan)
+        if checked.cost is None or not checked.feasible:
+            return summarise(checked.violations)
+        if not self.improved_by(checked.cost):
+            return None
+        if objection := self.objection(plan):
+            return objection
+        with self._lock:
+            if self.improved_by(checked.cost):
+                self.plan, self.cost = plan, checked.cost
+                self._record()
+        return None
+
+    def improved_by(self, cost: float) -> bool:
+        return cost < self.cost * (1 - COST_TOLERANCE / 1000)  # not by rounding noise alone
+
+    def raise_bound(self, bound: float) -> None:
+        """Record that no plan costs less than `bound`."""
+        bound = max(0.0, self._sharpened(bound))
+        with self._lock:
+            if math.isfinite(bound) and (self._bound is None or bound > self._bound):
+                self._bound = bound
+                self._record()
+
+    def rules_out(self, bound: float) -> bool:
+        """Whether plans that cost at least `bound` cannot beat the best one."""
+        return self._sharpened(bound) >= self.cost * (1 - COST_TOLERANCE)
+
+    def prove_infeasible(self, reason: str) -> None:
+        self._reason = reason
+        self._clock.stopped.set()
+
+    def progress(self) -> Progress:
+        with self._lock:
+            bound = self._bound
+            if bound is not None and self.rules_out(bound):
+                bound = self.cost
+            cost = None if self.plan is None else self.cost
+            return Progress(seconds=self._clock.seconds, cost=cost, lower_bound=bound)
+
+    def result(self) -> Result:
+        with self._lock:
+            self._withdraw_contradicted_proofs()
+            now = self.progress()
+            status: Status = "feasible" if now.gap != 0 else "optimal"
+            if self.plan is None:
+                status = "infeasible" if self._reason else "unknown"
+            return Result(
+                status=status,
+                instance=self._arrays.instance,
+                plan=self.plan,
+                cost=now.cost,
+                lower_bound=None if self._reason else now.lower_bound,
+                seconds=now.seconds,
+                reason=self._reason,
+                warnings=tuple(dict.fromkeys(self.warnings)),
+                history=tuple(self._history),
+            )
+
+    def _sharpened(self, bound: float) -> float:
+        """Round up where all costs are whole, after allowing for the solver's own error."""
+        if not self._arrays.has_integer_costs or math.isinf(bound):
+            return float(bound)
+        return float(math.ceil(bound - min(0.5, abs(bound) * COST_TOLERANCE + 1e-6)))
+
+    def _record(self) -> None:
+        self._history.append(now := self.progress())
+        if now.gap is not None and now.gap <= self._target_gap:
+            self._clock.stopped.set()
+
+    def _withdraw_contradicted_proofs(self) -> None:
+        """A checked plan outranks any proof: never report the two when they disagree."""
+        too_high = self._bound is not None and self._bound > self.cost * (1 + 10 * COST_TOLERANCE)
+        if too_high or (self._reason and self.plan is not None):
+            self.warnings.append(
+                f"a plan of cost {show(self.cost)} contradicts the solver's bound, "
+                "so the bound is withdrawn; please report this instance"
+            )
+            self._bound = self._reason = None
+            self._history = [Progress(seconds=p.seconds, cost=p.cost) for p in self._history]
+
+
+def summarise(violations: tuple[str, ...]) -> str:
+    more = f"; and {len(violations) - 3} more" if len(violations) > 3 else ""
+    return "; ".join(violations[:3]) + more
