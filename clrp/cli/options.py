@@ -1,0 +1,25 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+TimeLimit = Annotated[
+    float, Option(metavar="S", help="Seconds for everything but first-use compilation.")
+]
+Threads = Annotated[int | None, Option(metavar="N", help="Cores to use.  [default: all, up to 8]")]
+Seed = Annotated[int, Option(metavar="N", help="Seed of the search.")]
+MethodName = Annotated[
+    str,
+    Option(
+        "--method",
+        metavar="NAME",
+        help="The heuristic, as NAME or NAME:key=value,...; 'none' runs the model alone.",
+    ),
+]
+ModelName = Annotated[
+    str, Option("--model", metavar="NAME", help="The bound: auto, three-index or radial.")
+]
+Start = Annotated[Path | None, Option(metavar="PLAN", help="A plan file to start from.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

@@ -1,0 +1,112 @@
+"""The commands `solve`, `bound`, `verify` and `check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import clrp
+from clrp.cli.loading import Loaded, takes_instance
+from clrp.cli.options import AsJson, MethodName, ModelName, Seed, Start, Threads, TimeLimit
+from clrp.cli.output import Outputs, check_outputs, deliver
+from clrp.cli.progress import live_progress
+
+PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan file.")]
+
+
+@takes_instance
+def solve(
+    loaded: Loaded,
+    method: MethodName = "auto",
+    model: ModelName = "auto",
+    no_bound: Annotated[bool, Option("--no-bound", help="Only search for plans.")] = False,
+    start: Start = None,
+    gap: Annotated[float, Option(metavar="G", help="Stop at this gap: 0.01 is 1%.")] = 0.0,
+    time_limit: TimeLimit = 30,
+    threads: Threads = None,
+    seed: Seed = 0,
+    outputs: Outputs = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find a good plan, and prove how far from optimal it can be."""
+    check_outputs(outputs, loaded.path)
+    with live_progress() as progress:
+        result = clrp.solve(
+            loaded.instance,
+            method=method,
+            model=model,
+            bound=not no_bound,
+            start=clrp.read_plan(start) if start else None,
+            gap=gap,
+            time_limit=loaded.time_left(time_limit),
+            threads=threads,
+            seed=seed,
+            progress=progress,
+        )
+    deliver(result, outputs, as_json, routes=True)
+    raise Exit(1 if result.plan is None else 0)
+
+
+@takes_instance
+def bound(
+    loaded: Loaded,
+    model: ModelName = "auto",
+    start: Start = None,
+    time_limit: TimeLimit = 30,
+    threads: Threads = None,
+    seed: Seed = 0,
+    outputs: Outputs = None,
+    as_json: AsJson = False,
+) -> None:
+    """Prove a lower bound on the cost of every plan."""
+    check_outputs(outputs, loaded.path)
+    with live_progress() as progress:
+        result = clrp.bound(
+            loaded.instance,
+            model=model,
+            start=clrp.read_plan(start) if start else None,
+            time_limit=loaded.time_left(time_limit),
+            threads=threads,
+            seed=seed,
+            progress=progress,
+        )
+    deliver(result, outputs, as_json, routes=False)
+    raise Exit(1 if result.lower_bound is None else 0)
+
+
+@takes_instance
+def verify(
+    loaded: Loaded,
+    plan: PlanFile,
+    model: ModelName = "auto",
+    time_limit: TimeLimit = 30,
+    threads: Threads = None,
+    seed: Seed = 0,
+    outputs: Outputs = None,
+    as_json: AsJson = False,
+) -> None:
+    """Prove a plan optimal, find a better one, or give the gap that remains."""
+    check_outputs(outputs, loaded.path)
+    with live_progress() as progress:
+        result = clrp.verify(
+            loaded.instance,
+            clrp.read_plan(plan),
+            model=model,
+            time_limit=loaded.time_left(time_limit),
+            threads=threads,
+            seed=seed,
+            progress=progress,
+        )
+    deliver(result, outputs, as_json, routes=result.verdict == "improvable")
+    raise Exit(1 if result.verdict == "invalid" else 0)
+
+
+@takes_instance
+def check(loaded: Loaded, plan: PlanFile, as_json: AsJson = False) -> None:
+    """Recompute a plan's cost, and list the rules that it breaks."""
+    from clrp.formats.plan_json import to_json
+    from clrp.reports.terminal import describe_check
+
+    checked = clrp.check(loaded.instance, clrp.read_plan(plan))
+    print(to_json(checked).rstrip() if as_json else describe_check(checked))
+    raise Exit(0 if checked.feasible else 1)
