@@ -1,0 +1,5 @@
+"""Experiments: methods compared over instances and seeds. Start with `run`."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

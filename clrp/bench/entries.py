@@ -1,0 +1,93 @@
+"""The instances of an experiment: read, named, and recognised by their content."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import clrp
+from clrp.errors import InputError
+from clrp.formats.text import PathLike, located
+from clrp.instance import Customer, Depot, Instance
+
+Source = PathLike | Instance
+Sources = Source | Iterable[Source] | Mapping[str, Source]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    name: str
+    folder: str
+    path: Path | None
+    instance: Instance
+    fingerprint: str
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return len(self.instance.customers), len(self.instance.depots)
+
+
+def read_entries(sources: Sources) -> tuple[list[Entry], list[str]]:
+    """The distinct instances, and a note on each copy left out so that it does not count twice."""
+    if isinstance(sources, str | os.PathLike | Instance):
+        sources = [sources]
+    listed = list(sources.values() if isinstance(sources, Mapping) else sources)
+    if not listed:
+        raise InputError("an experiment needs at least one instance")
+    paths = [_path(source) for source in listed]
+    file_names = _shortest_names({path for path in paths if path})
+    folder_names = _shortest_names({path.parent for path in paths if path})
+    names = [file_names[path] if path else f"instance {k}" for k, path in enumerate(paths, 1)]
+    if isinstance(sources, Mapping):
+        names = list(map(str, sources))
+
+    entries: dict[str, Entry] = {}
+    notes = []
+    for name, path, source in zip(names, paths, listed, strict=True):
+        instance = source if isinstance(source, Instance) else clrp.read(source)
+        with located(name):
+            key = fingerprint(instance)
+        folder = folder_names[path.parent] if path else ""
+        entry = Entry(name=name, folder=folder, path=path, instance=instance, fingerprint=key)
+        if (first := entries.setdefault(key, entry)).name != name:
+            notes.append(f"{name} is the same instance as {first.name}, and is left out")
+    return list(entries.values()), notes
+
+
+def fingerprint(instance: Instance) -> str:
+    """A digest of the problem, whatever the name, format or layout of its file."""
+    facts = [instance.max_depots, *map(_facts, instance.depots), *map(_facts, instance.customers)]
+    digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
+    digest.update(instance.costs.astype("<f8", order="C", copy=False).data)
+    return digest.hexdigest()[:16]
+
+
+def _facts(site: Depot | Customer) -> dict[str, object]:
+    # Defaults are left out, so that a field added later does not change old fingerprints.
+    return {"id": str(site.id)} | {
+        field.name: value
+        for field in fields(site)
+        if field.name not in ("id", "x", "y")
+        and (value := getattr(site, field.name)) != field.default
+    }
+
+
+def _path(source: Source) -> Path | None:
+    if isinstance(source, Instance):
+        return None
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a file or a clrp.Instance, not {source!r}")
+    return Path(source).absolute().parent.resolve() / Path(source).name
+
+
+def _shortest_names(paths: set[Path]) -> dict[Path, str]:
+    """For each path, as much of its end as tells it from the others."""
+    names = {}
+    for path in paths:
+        length = 1
+        while any(other.parts[-length:] == path.parts[-length:] for other in paths - {path}):
+            length += 1
+        names[path] = Path(*path.parts[-length:]).as_posix()
+    return names

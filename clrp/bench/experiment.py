@@ -1,0 +1,141 @@
+"""A finished experiment, and the ways to look at it."""
+
+import io
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from clrp.bench.records import Outcome, Run, comparable
+from clrp.bench.rendering import as_csv, as_latex, as_markdown, as_terminal
+from clrp.bench.tables import TABLES
+from clrp.errors import InputError
+from clrp.formats.text import PathLike
+from clrp.formats.writing import require_writable, write_file
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_STYLES = {"terminal": as_terminal, "markdown": as_markdown, "latex": as_latex}
+_SUFFIXES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
+_PLOTS = ("convergence", "profile")
+
+
+class Experiment:
+    """What `run` gives back. Printing it shows its tables."""
+
+    def __init__(
+        self,
+        outcomes: list[Outcome],
+        methods: list[str],
+        time_limit: float,
+        notes: list[str],
+        interrupted: bool,
+    ) -> None:
+        self._outcomes = [outcome for outcome in outcomes if outcome.runs]
+        self._methods = methods
+        self.runs: tuple[Run, ...] = tuple(run for each in outcomes for run in each.runs)
+        self.warnings: tuple[str, ...] = (*notes, *self._caveats(time_limit))
+        self.interrupted = interrupted  # ended early by Ctrl-C
+
+    def table(self, name: str = "instances") -> list[dict[str, Any]]:
+        """The rows of "runs", "instances", "groups", "methods" or "tests"."""
+        check_table(name)
+        return list(TABLES[name](self._outcomes, self._methods))
+
+    def text(self, table: str | None = None, *, style: str = "terminal") -> str:
+        """A table in the style "terminal", "csv", "markdown" or "latex".
+
+        With no table named, CSV gives "instances", and the other styles add the summaries.
+        """
+        if style == "csv":
+            return as_csv(self.table(table or "instances"))
+        if style not in _STYLES:
+            raise InputError(f"unknown style {style!r}: choose csv, {', '.join(_STYLES)}")
+        names = [table] if table else ["instances", "groups", "methods", "tests"]
+        if not table and len({(each.folder, each.size) for each in self._outcomes}) < 2:
+            names.remove("groups")
+        tables = {name.capitalize(): self.table(name) for name in names}
+        return "\n".join(_STYLES[style](*pair) + "\n" for pair in tables.items() if pair[1])
+
+    def plot(self, name: str) -> "Figure":
+        """The Matplotlib figure "convergence" or "profile"."""
+        from clrp.bench import plots
+
+        if name not in _PLOTS:
+            raise InputError(f"unknown plot {name!r}: choose {' or '.join(_PLOTS)}")
+        return getattr(plots, name)(self._outcomes, self._methods)
+
+    def save(self, path: PathLike, table: str | None = None) -> None:
+        """Write `text` to a .csv, .md or .tex file; or every table and plot to a folder."""
+        if style := check_output(path):
+            write_file(path, self.text(table, style=style))
+            return
+        Path(path).mkdir(exist_ok=True)
+        for name in TABLES:
+            for suffix in _SUFFIXES:
+                self.save(Path(path, name + suffix), name)
+        for name in _PLOTS:
+            figure = self.plot(name)
+            for kind in ("png", "pdf"):
+                figure.savefig(image := io.BytesIO(), format=kind)
+                write_file(Path(path, f"{name}.{kind}"), image.getvalue())
+
+    def __str__(self) -> str:
+        return "\n".join([self.text(), *(f"warning: {each}" for each in self.warnings)]).strip()
+
+    def __repr__(self) -> str:
+        return f"<Experiment: {len(self.runs)} runs on {len(self._outcomes)} instances>"
+
+    def _caveats(self, time_limit: float) -> list[str]:
+        """What a reader of the tables should know before trusting them."""
+        caveats = []
+        for method in self._methods:
+            runs = [run for run in self.runs if run.method == method]
+            troubles = {
+                "failed": [run for run in runs if run.failure],
+                "gave warnings": [run for run in runs if run.warnings and not run.failure],
+                "overran the time limit": [r for r in runs if r.seconds > 1.1 * time_limit + 1],
+            }
+            for trouble, affected in troubles.items():
+                if affected:
+                    caveats.append(
+                        f"{method}: {len(affected)} of {len(runs)} runs {trouble}, "
+                        f"first {_describe(affected[0])}"
+                    )
+        shared = comparable(self._outcomes, self._methods)
+        if 0 < len(shared) < len(self._outcomes):
+            caveats.append(
+                f"the means by method cover the {len(shared)} of {len(self._outcomes)} instances "
+                "on which every method has a plan"
+            )
+        for what, field in (("best-known cost", "best_known"), ("bound", "lower_bound")):
+            have = Counter(getattr(outcome, field) is not None for outcome in shared)
+            if have[True] and have[False]:
+                caveats.append(
+                    f"the mean {what} and the gaps to it cover the {have[True]} of "
+                    f"{len(shared)} instances that have one"
+                )
+        return caveats
+
+
+def _describe(run: Run) -> str:
+    causes = "; ".join(filter(None, [run.failure, *run.warnings[:1]]))
+    return f"on {run.instance} with seed {run.seed}: {causes or f'{run.seconds:.1f} s'}"
+
+
+def check_table(name: str) -> None:
+    if name not in TABLES:
+        raise InputError(f"unknown table {name!r}: choose {', '.join(TABLES)}")
+
+
+def check_output(path: PathLike) -> str | None:
+    """Refuse a place that `save` could not write to. Return its style, or None for a folder."""
+    target = Path(path)
+    if target.is_dir():
+        require_writable(target / "runs.csv")
+        return None
+    style = _SUFFIXES.get(target.suffix.lower())
+    if not style and (target.suffix[1:].isalpha() or target.exists()):
+        raise InputError(f"{path}: give a {', '.join(_SUFFIXES)} file, or a folder for everything")
+    require_writable(path)
+    return style

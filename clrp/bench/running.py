@@ -1,0 +1,212 @@
+"""Running an experiment: every method on every instance with every seed, and then the bounds."""
+
+import math
+import time
+import traceback
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import clrp
+from clrp.bench.best_known import BestKnown, find_best_known
+from clrp.bench.contenders import Choices, Contender, choose_contenders, code_digest, describe_error
+from clrp.bench.entries import Entry, Sources, read_entries
+from clrp.bench.experiment import Experiment
+from clrp.bench.journal import Journal, Key, Record, failed_record, plan_of, record_of
+from clrp.bench.records import Outcome, Run
+from clrp.errors import InputError
+from clrp.formats.text import PathLike
+from clrp.heuristics.method import Method
+from clrp.numeric import COST_TOLERANCE, as_count, as_number, show
+from clrp.result import Result
+
+_WARM_UP_SECONDS = 1.0
+
+
+@dataclass
+class _Job:
+    """A search, or a bound if there is no contender; and its record once it has finished."""
+
+    entry: Entry
+    key: Key
+    contender: Contender | None = None
+    record: Record | None = None
+
+
+def run(
+    instances: Sources,
+    methods: Choices = "auto",
+    *,
+    seeds: int | Iterable[int] = 1,
+    time_limit: float = 30,
+    threads: int = 1,
+    bound: bool = True,
+    bound_time_limit: float | None = None,
+    model: str = "auto",
+    best_known: BestKnown = None,
+    journal: PathLike | None = None,
+    fresh: bool = False,
+    progress: Callable[[str], object] | None = None,
+) -> Experiment:
+    """Run each method on each instance with each seed, one run at a time.
+
+    `instances` are files or `Instance`s. `methods` are whatever `solve` takes, or
+    "module:function" or "file.py:function". Either may be a dictionary, whose keys label them.
+    `seeds` lists the seeds, or counts them from 0. Each instance is bounded once, by `model`,
+    for `bound_time_limit` seconds or else `time_limit`.
+
+    Each finished run is added to the file `journal`, if one is given. Runs found there with the
+    same instance, method and settings are not repeated, unless `fresh`. Ctrl-C ends the
+    experiment, which then holds the runs that finished. `progress` gets a line of text a run.
+    """
+    say = progress or (lambda line: None)
+    seeds, threads = _seeds(seeds), as_count(threads, "the number of threads", least=1)
+    searching = {"time_limit": _seconds(time_limit, "the time limit"), "threads": threads}
+    bounding = searching | {"model": model, "code": code_digest("models")}
+    if bound_time_limit is not None:
+        bounding["time_limit"] = _seconds(bound_time_limit, "the time limit of the bound")
+    contenders = choose_contenders(methods)
+    entries, notes = read_entries(instances)
+    known, more_notes = find_best_known(entries, best_known)
+    if bound:
+        clrp.bound(clrp.Instance([], []), model=model)  # refuses an unknown model now, not later
+
+    jobs: dict[str, list[_Job]] = {}
+    for entry in entries:
+        content = {"fingerprint": entry.fingerprint}
+        jobs[entry.name] = [
+            _Job(entry, content | searching | {"method": each.identity, "seed": seed}, each)
+            for seed in seeds
+            for each in contenders
+        ] + [_Job(entry, content | bounding)] * bool(bound)
+    interrupted = _work(jobs, Journal(journal), fresh, say)
+
+    notes += more_notes
+    outcomes = [_outcome(jobs[entry.name], known.get(entry.name), notes) for entry in entries]
+    labels = [contender.label for contender in contenders]
+    return Experiment(outcomes, labels, time_limit, notes, interrupted)
+
+
+def _seeds(seeds: int | Iterable[int]) -> list[int]:
+    if not isinstance(seeds, Iterable):
+        return list(range(as_count(seeds, "the number of seeds", least=1)))
+    listed = [as_count(seed, "a seed") for seed in seeds]
+    if not listed or len(set(listed)) < len(listed):
+        raise InputError(f"give one or more different seeds, not {listed}")
+    return listed
+
+
+def _seconds(value: float, what: str) -> float:
+    if (seconds := as_number(value, what)) <= 0:
+        raise InputError(f"{what} must be above 0 seconds, not {show(seconds)}")
+    return seconds
+
+
+def _work(
+    jobs: dict[str, list[_Job]], journal: Journal, fresh: bool, say: Callable[[str], object]
+) -> bool:
+    """Give every job its record, and return whether Ctrl-C cut that short."""
+    queue = [job for each in jobs.values() for job in each]
+    if journal and not fresh:
+        for job in queue:
+            job.record = journal.find(job.key, job.entry.instance)
+        reused = sum(job.record is not None for job in queue)
+        say(
+            f"{reused} of {len(queue)} runs and bounds are taken from the journal, "
+            f"which holds {len(journal)}"
+        )
+    try:
+        for number, job in enumerate(queue, start=1):
+            if job.record is None:
+                record = _measure(job, jobs[job.entry.name])
+                journal.add(job.entry.name, job.key, record)
+                job.record = record
+                say(f"[{number}/{len(queue)}] {_describe(job, record)}")
+    except KeyboardInterrupt:
+        return True
+    return False
+
+
+def _measure(job: _Job, siblings: list[_Job]) -> Record:
+    instance = job.entry.instance
+    limits = {name: job.key[name] for name in ("time_limit", "threads")}
+    if job.contender and isinstance(job.contender.method, Method):
+        _warm_up(type(job.contender.method))
+    started = time.monotonic()
+    try:
+        if job.contender:
+            method, seed = job.contender.method, job.key["seed"]
+            result = clrp.solve(instance, method=method, bound=False, seed=seed, **limits)
+        else:
+            solved = [each.record for each in siblings if each.record and each.record["history"]]
+            start = plan_of(min(solved, key=lambda record: record["cost"])) if solved else None
+            result = clrp.bound(instance, model=job.key["model"], start=start, **limits)
+    except (Exception, SystemExit) as error:  # one broken method must not end a night's work
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        failure = f"{describe_error(error)} ({Path(frame.filename).name}, line {frame.lineno})"
+        return failed_record(failure, time.monotonic() - started)
+    return record_of(_finished(result))
+
+
+@cache
+def _warm_up(method: type[Method]) -> None:
+    """Load a method's kernels, which its first run would otherwise pay for alone."""
+    with suppress(Exception):  # a run will record whatever is wrong
+        practice = clrp.generate(10, 3)
+        _finished(
+            clrp.solve(
+                practice, method=method(), bound=False, time_limit=_WARM_UP_SECONDS, threads=1
+            )
+        )
+
+
+def _finished(result: Result) -> Result:
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result
+
+
+def _describe(job: _Job, record: Record) -> str:
+    who = f"{job.contender.label}, seed {job.key['seed']}" if job.contender else "bound"
+    value = record["cost" if job.contender else "lower_bound"]
+    what = record["failure"] or "none" if value is None else show(round(value, 4))
+    return f"{job.entry.name}, {who}: {what} ({record['seconds']:.1f} s)"
+
+
+def _outcome(jobs: list[_Job], best_known: float | None, notes: list[str]) -> Outcome:
+    entry, runs, lower_bound = jobs[0].entry, [], None
+    for job in jobs:
+        if job.record and job.contender:
+            runs.append(_run(entry.name, job.contender.label, job.key["seed"], job.record))
+        elif job.record:
+            notes += [f"{entry.name}, bound: {warning}" for warning in job.record["warnings"]]
+            if (lower_bound := job.record["lower_bound"]) is None:
+                notes.append(f"{entry.name} has no bound: {job.record['failure'] or 'no time'}")
+    cheapest = min((each.cost for each in runs if each.cost is not None), default=math.inf)
+    if lower_bound is not None and lower_bound > cheapest * (1 + 10 * COST_TOLERANCE):
+        notes.append(f"{entry.name}: a plan costs less than the bound, so the bound is withdrawn")
+        lower_bound = None
+    return Outcome(
+        name=entry.name,
+        folder=entry.folder,
+        size=entry.size,
+        best_known=best_known,
+        lower_bound=lower_bound,
+        runs=tuple(runs),
+    )
+
+
+def _run(instance: str, method: str, seed: int, record: Record) -> Run:
+    return Run(
+        instance=instance,
+        method=method,
+        seed=seed,
+        seconds=record["seconds"],
+        cost=record["cost"],
+        plan=plan_of(record),
+        failure=record["failure"],
+        warnings=tuple(record["warnings"]),
+        history=tuple((seconds, cost) for seconds, cost in record["history"]),
+    )
