@@ -1,6 +1,7 @@
 """Numba kernels: how they are cached, and how their compilation is kept off the clock."""
 
 import hashlib
+import logging
 import os
 import re
 import threading
@@ -36,6 +37,11 @@ def lean_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inlined_kernel(function: Function) -> Function:
+    """A lean kernel that LLVM copies into its callers, to save passing many arrays."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def _compile(function: Function, **options: bool) -> Function:
     jit_options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
     with _config_lock:
@@ -69,12 +75,16 @@ def _fingerprint(module: str) -> str:
 class _Pause(event.Listener):  # type: ignore[misc]
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
+        self._announced = False
         self.depth = 0
 
     def on_start(self, started: Any) -> None:
         if self._is_ours(started):
             self.depth += 1
             self._clock.pause()
+            if not self._announced:
+                self._announced = True
+                logging.getLogger("clrp").info("Compiling for first use; the time limit waits.")
 
     def on_end(self, ended: Any) -> None:
         if self._is_ours(ended) and self.depth:  # another solve's may have begun before this one
@@ -90,7 +100,9 @@ class _Pause(event.Listener):  # type: ignore[misc]
 def paused_while_compiling(clock: Clock) -> Iterator[None]:
     """Stop the clock whenever a kernel is compiled. Loading one from the cache is on the clock."""
     listener = _Pause(clock)
-    with event.install_listener("numba:compile", listener):
-        yield
-    for _ in range(listener.depth):
-        clock.resume()
+    try:
+        with event.install_listener("numba:compile", listener):
+            yield
+    finally:
+        for _ in range(listener.depth):
+            clock.resume()
