@@ -1,8 +1,11 @@
 from .checking import Check as Check
 from .checking import check as check
 from .errors import InputError as InputError
+from .errors import InputWarning as InputWarning
+from .formats.converting import write as write
 from .formats.plan_json import read_plan as read_plan
 from .formats.reading import read as read
+from .generation import generate as generate
 from .instance import Customer as Customer
 from .instance import Depot as Depot
 from .instance import Instance as Instance
@@ -11,7 +14,9 @@ from .plan import Route as Route
 from .reports.saving import save as save
 from .result import Progress as Progress
 from .result import Result as Result
+from .roads import Roads as Roads
 from .solving import bound as bound
 from .solving import solve as solve
 from .solving import verify as verify
 from .travel import Euclidean as Euclidean
+from .travel import GreatCircle as GreatCircle

@@ -1,5 +1,54 @@
-"""The one error that bad input raises."""
+"""The error that bad input raises, and the warning that doubtful input gives."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+_MOST_FAULTS = 25
 
 
 class InputError(ValueError):
     """Input that clrp cannot use. The message names the place and the cause."""
+
+
+class InputWarning(UserWarning):
+    """Input that clrp leaves out, or reads on an assumption that the message names."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def listing(items: Iterable[object], most: int = 5) -> str:
+    """The first few items, and how many more there are."""
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+class Faults:
+    """Collects input errors, so that one run tells the user of them all."""
+
+    def __init__(self) -> None:
+        self._messages: dict[str, None] = {}
+
+    def add(self, message: str) -> None:
+        self._messages[message] = None
+
+    @contextmanager
+    def noting(self, place: str = "") -> Iterator[None]:
+        """Note any input error raised inside, and go on."""
+        try:
+            yield
+        except InputError as error:
+            self.add(f"{place}: {error}" if place else str(error))
+
+    def raise_any(self) -> None:
+        messages = list(self._messages)
+        if len(messages) == 1:
+            raise InputError(messages[0])
+        if messages:
+            lines = [f"{len(messages)} faults in the input:", *messages[:_MOST_FAULTS]]
+            if len(messages) > _MOST_FAULTS:
+                lines.append(f"and {len(messages) - _MOST_FAULTS} more")
+            raise InputError("\n  ".join(lines))

@@ -3,87 +3,59 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clrp.errors import InputError
-from clrp.numeric import Floats, as_amount, as_count, as_number, show
-from clrp.plan import Id, as_id
-from clrp.travel import Euclidean, Metric
+from clrp.errors import InputError, listing
+from clrp.numeric import Floats, show
+from clrp.plan import Id, Route
+from clrp.roads import Roads
+from clrp.sites import Customer, Depot, as_limit, require_on_globe, site_name
+from clrp.travel import Euclidean, GreatCircle, Metric
 
-
-@dataclass(frozen=True)
-class Customer:
-    """A place that one vehicle must visit. The position is optional where costs are a matrix."""
-
-    id: Id
-    _: KW_ONLY
-    demand: float
-    x: float | None = None
-    y: float | None = None
-
-    def __post_init__(self) -> None:
-        name = _settle_site(self, "customer")
-        object.__setattr__(self, "demand", as_amount(self.demand, f"the demand of {name}"))
-
-
-@dataclass(frozen=True)
-class Depot:
-    """A candidate site and its vehicles. Capacities and the fleet are unlimited unless given."""
-
-    id: Id
-    _: KW_ONLY
-    x: float | None = None
-    y: float | None = None
-    capacity: float = math.inf
-    opening_cost: float = 0.0
-    vehicle_capacity: float = math.inf
-    route_cost: float = 0.0
-    max_vehicles: int | None = None
-    forced: Literal["open", "closed"] | None = None  # one forced open is paid for even if unused
-
-    def __post_init__(self) -> None:
-        name = _settle_site(self, "depot")
-        for field in ("capacity", "opening_cost", "vehicle_capacity", "route_cost"):
-            what = f"the {field.replace('_', ' ')} of {name}"
-            amount = as_amount(getattr(self, field), what, unlimited=field.endswith("capacity"))
-            object.__setattr__(self, field, amount)
-        fleet = _limit(self.max_vehicles, f"the vehicle limit of {name}")
-        object.__setattr__(self, "max_vehicles", fleet)
-        if self.forced not in ("open", "closed", None):
-            raise InputError(f"{name} can be forced 'open' or 'closed', not {self.forced!r}")
+__all__ = ["Customer", "Depot", "Instance"]
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Instance:
     """A location-routing problem. It never changes: `dataclasses.replace` makes a variant.
 
-    `travel` is a rule such as `Euclidean()`, the default, or a square matrix with the depots
-    first. A matrix may be directed and break the triangle inequality. In it, infinity forbids
-    an arc, and the diagonal is ignored.
+    `travel` is a rule such as `Euclidean()`, the default; a network of `Roads`; or a square
+    matrix with the depots first. A matrix may be directed and break the triangle inequality. In
+    it, infinity forbids an arc, and the diagonal is ignored.
+
+    `geographic` says that x is a longitude and y a latitude, as `GreatCircle` travel implies.
     """
 
     depots: tuple[Depot, ...]
     customers: tuple[Customer, ...]
-    travel: Metric | Floats
+    travel: Metric | Roads | Floats
     max_depots: int | None
+    geographic: bool
 
     def __init__(
         self,
         depots: Iterable[Depot],
         customers: Iterable[Customer],
         *,
-        travel: Metric | ArrayLike | None = None,
+        travel: Metric | Roads | ArrayLike | None = None,
         max_depots: int | None = None,
+        geographic: bool = False,
     ) -> None:
         object.__setattr__(self, "depots", _distinct(depots, Depot))
         object.__setattr__(self, "customers", _distinct(customers, Customer))
-        object.__setattr__(self, "max_depots", _limit(max_depots, "the limit on open depots"))
+        object.__setattr__(self, "max_depots", as_limit(max_depots, "the limit on open depots"))
         object.__setattr__(self, "travel", self._checked(Euclidean() if travel is None else travel))
+        on_globe = isinstance(travel, GreatCircle) or (
+            isinstance(travel, Roads) and travel.geographic
+        )
+        object.__setattr__(self, "geographic", bool(geographic) or on_globe)
+        for site in self.sites if self.geographic else ():
+            require_on_globe(site)
 
     @classmethod
     def from_arrays(
@@ -97,7 +69,7 @@ class Instance:
         max_vehicles: ArrayLike = math.inf,
         depot_positions: ArrayLike | None = None,
         customer_positions: ArrayLike | None = None,
-        travel: Metric | ArrayLike | None = None,
+        travel: Metric | Roads | ArrayLike | None = None,
         max_depots: int | None = None,
     ) -> Self:
         """An instance whose depots and customers are each numbered from 1.
@@ -124,29 +96,70 @@ class Instance:
             max_depots=max_depots,
         )
 
+    def what_if(
+        self, *, open: Iterable[Id] = (), close: Iterable[Id] = (), max_depots: int | None = None
+    ) -> Self:
+        """A variant with these depots forced open or closed, and at most `max_depots` open."""
+        opened, closed = (
+            {str(each) for each in ([ids] if isinstance(ids, str | int) else ids)}
+            for ids in (open, close)
+        )
+        known = [str(depot.id) for depot in self.depots]
+        for unknown in sorted((opened | closed).difference(known)):
+            raise InputError(f"there is no depot {unknown}: the depots are {listing(known, 20)}")
+        for both in sorted(opened & closed):
+            raise InputError(f"depot {both} cannot be forced both open and closed")
+        forced: dict[str, Any] = dict.fromkeys(opened, "open") | dict.fromkeys(closed, "closed")
+        return replace(
+            self,
+            depots=tuple(replace(d, forced=forced.get(str(d.id), d.forced)) for d in self.depots),
+            max_depots=self.max_depots if max_depots is None else max_depots,
+        )
+
+    @property
+    def sites(self) -> tuple[Depot | Customer, ...]:
+        """The depots, then the customers: the order of `costs`."""
+        return self.depots + self.customers
+
     @cached_property
     def costs(self) -> Floats:
         """The read-only matrix of travel costs, depots first."""
-        if not isinstance(self.travel, Metric):
+        if isinstance(self.travel, Roads):
+            costs = self.travel._costs(self.sites)
+        elif isinstance(self.travel, Metric):
+            positions = np.array([(s.x, s.y) for s in self.sites], dtype=np.float64).reshape(-1, 2)
+            with np.errstate(over="ignore", invalid="ignore"):
+                costs = self.travel.between(positions[:, None], positions[None, :])
+            if not np.isfinite(costs).all():
+                raise InputError("the positions lie too far apart to compute their distances")
+        else:
             return self.travel
-        sites: list[Depot | Customer] = [*self.depots, *self.customers]
-        positions = np.array([(site.x, site.y) for site in sites], dtype=np.float64).reshape(-1, 2)
-        with np.errstate(over="ignore", invalid="ignore"):
-            costs = self.travel.between(positions[:, None], positions[None, :])
-        if not np.isfinite(costs).all():
-            raise InputError("the positions lie too far apart to compute their distances")
         costs.flags.writeable = False
         return costs
+
+    def roads_driven(self, route: Route) -> list[Id]:
+        """The nodes of the road network that a route passes, from its depot and back."""
+        if not isinstance(self.travel, Roads):
+            raise InputError("the instance has no road network")
+        sites = {site_name(site): site for site in self.sites}
+        home = f"depot {route.depot}"
+        names = [home, *(f"customer {customer}" for customer in route.customers), home]
+        for unknown in (name for name in names if name not in sites):
+            raise InputError(f"the instance has no {unknown}")
+        return self.travel._path([sites[name] for name in names])
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.customers)} customers, {len(self.depots)} depots>"
 
-    def _checked(self, travel: Metric | ArrayLike) -> Metric | Floats:
-        sites: list[Depot | Customer] = [*self.depots, *self.customers]
+    def _checked(self, travel: Metric | Roads | ArrayLike) -> Metric | Roads | Floats:
+        sites = self.sites
+        if isinstance(travel, Roads):
+            travel._locate(sites)
+            return travel
         if isinstance(travel, Metric):
             for site in sites:
                 if site.x is None:
-                    raise InputError(f"{_name(site)} has no position, and no costs are given")
+                    raise InputError(f"{site_name(site)} has no position, and no costs are given")
             return travel
         try:
             matrix = np.array(travel, dtype=float, order="C")
@@ -160,29 +173,11 @@ class Instance:
         np.fill_diagonal(matrix, 0)
         for a, b in np.argwhere(~(matrix >= 0)):
             raise InputError(
-                f"the travel cost from {_name(sites[a])} to {_name(sites[b])} must be a number "
+                f"the travel cost from {site_name(sites[a])} to {site_name(sites[b])} must be a number "
                 f"of at least 0, not {show(matrix[a, b])}"
             )
         matrix.flags.writeable = False
         return matrix
-
-
-def _name(site: Depot | Customer) -> str:
-    return f"{'depot' if isinstance(site, Depot) else 'customer'} {site.id}"
-
-
-def _settle_site(site: Depot | Customer, kind: str) -> str:
-    """Check the id and the position, store them as built-in types, and return the site's name."""
-    object.__setattr__(site, "id", as_id(site.id, kind))
-    if site.x is not None or site.y is not None:
-        for axis in "xy":
-            value = as_number(getattr(site, axis), f"the {axis} coordinate of {_name(site)}")
-            object.__setattr__(site, axis, value)
-    return _name(site)
-
-
-def _limit(value: object, what: str) -> int | None:
-    return None if value is None or value == math.inf else as_count(value, what)
 
 
 def _distinct(sites: Iterable[Depot | Customer], kind: type) -> tuple[Any, ...]:
@@ -190,7 +185,7 @@ def _distinct(sites: Iterable[Depot | Customer], kind: type) -> tuple[Any, ...]:
     for site in listed:
         if not isinstance(site, kind):
             raise InputError(f"expected a clrp.{kind.__name__}, not {site!r}")
-    for name, count in Counter(map(_name, listed)).items():
+    for name, count in Counter(map(site_name, listed)).items():
         if count > 1:
             raise InputError(f"{name} is listed {count} times")
     return tuple(listed)

@@ -9,6 +9,8 @@ import numpy as np
 from clrp.errors import InputError
 from clrp.numeric import Floats, as_amount, as_count
 
+_EARTH_RADIUS = 6371.0088  # the mean, in kilometres
+
 
 class Metric(ABC):
     """A rule that gives the cost of travel between two positions."""
@@ -27,8 +29,10 @@ class Euclidean(Metric):
     decimals: int = 0
 
     def __post_init__(self) -> None:
-        as_amount(self.scale, "the scale of distances")
-        as_count(self.decimals, "the number of decimals")
+        object.__setattr__(self, "scale", as_amount(self.scale, "the cost per distance"))
+        object.__setattr__(self, "decimals", as_count(self.decimals, "the number of decimals"))
+        if self.decimals > 15:
+            raise InputError(f"the number of decimals must be at most 15, not {self.decimals}")
         if self.rounding not in ("up", "nearest", None):
             raise InputError(f"rounding must be 'up', 'nearest' or None, not {self.rounding!r}")
 
@@ -46,3 +50,30 @@ class Euclidean(Metric):
         ties = shifted % 1 == 0.5
         rounded[ties] = [round(cost, self.decimals) for cost in costs[ties].tolist()]
         return rounded
+
+
+@dataclass(frozen=True, kw_only=True)
+class GreatCircle(Metric):
+    """Kilometres over the globe, with x the longitude and y the latitude.
+
+    Roads are `detour` times as long as the great circle, and a kilometre costs `scale`.
+    """
+
+    scale: float = 1.0
+    detour: float = 1.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "scale", as_amount(self.scale, "the cost per distance"))
+        object.__setattr__(self, "detour", as_amount(self.detour, "the detour factor"))
+        if self.detour < 1:
+            raise InputError(
+                f"the detour factor must be at least 1, not {self.detour:g}: "
+                "1.3 makes roads 30% longer than the great circle"
+            )
+
+    def between(self, origins: Floats, destinations: Floats) -> Floats:
+        a, b = np.radians(origins), np.radians(destinations)
+        east, north = (np.sin(np.abs(a[..., k] - b[..., k]) / 2) ** 2 for k in (0, 1))
+        haversine = north + np.cos(a[..., 1]) * np.cos(b[..., 1]) * east
+        angle = 2 * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+        return self.scale * self.detour * _EARTH_RADIUS * angle

@@ -1,5 +1,6 @@
 """Akca's format: two header lines, then a line for each customer and each depot."""
 
+from clrp.formats.figures import customer_rows, depot_rows, rows_text, vehicle
 from clrp.formats.text import Line, located, parse_id, reject_repeated_ids
 from clrp.instance import Customer, Depot, Instance
 from clrp.numeric import as_amount, as_count
@@ -29,6 +30,13 @@ def parse_akca(lines: list[Line]) -> Instance:
     reject_repeated_ids("depot", body[n:])
     depots = [_depot(line, vehicle_capacity, route_cost) for line in body[n:]]
     return Instance(depots, map(parse_customer, body[:n]), travel=_TRAVEL[flag])
+
+
+def format_akca(instance: Instance) -> str:
+    rule = instance.travel if isinstance(instance.travel, Euclidean) else None
+    flag = next((flag for flag, travel in _TRAVEL.items() if travel == rule), 0)
+    header = len(instance.customers), len(instance.depots), *vehicle(instance), 0
+    return rows_text([header, (0, 0, flag), *customer_rows(instance), *depot_rows(instance)])
 
 
 def parse_customer(line: Line) -> Customer:

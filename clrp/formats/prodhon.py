@@ -2,6 +2,7 @@
 
 from itertools import islice
 
+from clrp.formats.figures import finite, position, rows_text, vehicle
 from clrp.formats.text import Line, located, parse_number
 from clrp.instance import Customer, Depot, Instance
 from clrp.numeric import as_amount, as_count, as_number
@@ -46,6 +47,24 @@ def parse_prodhon(lines: list[Line]) -> Instance:
         Customer(j + 1, x=x, y=y, demand=demands[j]) for j, (x, y) in enumerate(positions[m:])
     ]
     return Instance(depots, customers, travel=Euclidean() if flag else HUNDREDTHS_UP)
+
+
+def format_prodhon(instance: Instance) -> str:
+    depots, customers = instance.depots, instance.customers
+    vehicle_capacity, route_cost = vehicle(instance)
+    real = isinstance(instance.travel, Euclidean) and instance.travel != HUNDREDTHS_UP
+    blocks: list[list[tuple[float, ...]]] = [
+        [(len(customers),), (len(depots),)],
+        [position(depot) for depot in depots],
+        [position(customer) for customer in customers],
+        [(vehicle_capacity,)],
+        [(finite(depot.capacity, instance),) for depot in depots],
+        [(customer.demand,) for customer in customers],
+        [(depot.opening_cost,) for depot in depots],
+        [(route_cost,)],
+        [(int(real),)],
+    ]
+    return "\n".join(map(rows_text, blocks))
 
 
 def _count(line: Line, what: str) -> int:

@@ -2,10 +2,12 @@
 
 from clrp.errors import InputError
 from clrp.formats.akca import parse_akca
+from clrp.formats.instance_json import parse_instance
+from clrp.formats.json_text import parse_json
 from clrp.formats.prodhon import parse_prodhon
 from clrp.formats.schneider import parse_schneider
 from clrp.formats.smio import parse_smio
-from clrp.formats.text import PathLike, data_lines, parse_json, read_text
+from clrp.formats.text import PathLike, data_lines, read_text
 from clrp.instance import Instance
 
 
@@ -13,7 +15,8 @@ def read(path: PathLike) -> Instance:
     """Read an instance in the Prodhon, Akca, Schneider or SMIO format."""
     text = read_text(path)
     if text.lstrip().startswith("{"):
-        return parse_schneider(path, parse_json(path, text))
+        data = parse_json(path, text)
+        return (parse_instance if "format" in data else parse_schneider)(path, data)
     lines = data_lines(path, text)
     if not lines:
         raise InputError(f"{path}: the file is empty")

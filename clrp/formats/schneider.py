@@ -3,6 +3,8 @@
 from typing import Any
 
 from clrp.errors import InputError
+from clrp.formats.figures import customer_rows, depot_rows, vehicle
+from clrp.formats.json_text import dump_object, exact
 from clrp.formats.prodhon import HUNDREDTHS_UP
 from clrp.formats.text import PathLike, located
 from clrp.instance import Customer, Depot, Instance
@@ -36,6 +38,23 @@ def parse_schneider(path: PathLike, data: object) -> Instance:
             customers.append(Customer(index, x=x, y=y, demand=demand))
     with located(str(path)):
         return Instance(depots, customers, travel=HUNDREDTHS_UP)
+
+
+def format_schneider(instance: Instance) -> str:
+    def entries(rows: list[tuple[object, ...]], *keys: str) -> list[dict[str, object]]:
+        return [dict(zip(keys, map(exact, row), strict=False)) for row in rows]
+
+    vehicle_capacity, route_cost = map(exact, vehicle(instance))
+    return dump_object(
+        {
+            "customers": entries(customer_rows(instance), "index", "x", "y", "demand"),
+            "depots": entries(depot_rows(instance), "index", "x", "y", "costs", "capacity"),
+            "name": f"clrp-{len(instance.customers)}-{len(instance.depots)}",
+            "type": "schneider",
+            "vehicle_capacity": vehicle_capacity,
+            "vehicle_costs": route_cost,
+        }
+    )
 
 
 def _fields(entry: object, *keys: str) -> list[Any]:

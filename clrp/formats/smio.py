@@ -2,6 +2,7 @@
 
 from clrp.errors import InputError
 from clrp.formats.akca import parse_customer
+from clrp.formats.figures import customer_rows, depot_rows, rows_text, vehicle
 from clrp.formats.text import Line, PathLike, located, parse_id, parse_number, reject_repeated_ids
 from clrp.instance import Depot, Instance
 from clrp.numeric import as_amount, as_count
@@ -9,6 +10,7 @@ from clrp.travel import Euclidean
 
 _SECTIONS = ("DEPOT_SECTION", "CUSTOMER_SECTION", "DISTANCE_SECTION")
 _KEYS = ("CUSTOMERS", "DEPOTS", "VEHICLE_CAPACITY", "ROUTE_FIXED_COST", "DISTANCE_FORMAT")
+_TENTHS = Euclidean(rounding="nearest", decimals=1)
 
 
 def parse_smio(path: PathLike, lines: list[Line]) -> Instance:
@@ -29,6 +31,24 @@ def parse_smio(path: PathLike, lines: list[Line]) -> Instance:
     size = len(depots) + len(customers)
     travel = _travel(header["DISTANCE_FORMAT"], sections["DISTANCE_SECTION"], size)
     return Instance(depots, customers, travel=travel)
+
+
+def format_smio(instance: Instance) -> str:
+    by_rule = isinstance(instance.travel, Euclidean) and instance.travel == _TENTHS
+    counts = len(instance.customers), len(instance.depots)
+    values = *counts, *vehicle(instance), "COORDS" if by_rule else "FULL_MATRIX"
+    return rows_text(
+        [
+            ["NAME : clrp-{}-{}".format(*counts)],
+            *([key, ":", value] for key, value in zip(_KEYS, values, strict=True)),
+            ["DEPOT_SECTION"],
+            *depot_rows(instance),
+            ["CUSTOMER_SECTION"],
+            *customer_rows(instance),
+            *([] if by_rule else [["DISTANCE_SECTION"], *instance.costs.tolist()]),
+            ["EOF"],
+        ]
+    )
 
 
 def _split(lines: list[Line]) -> tuple[dict[str, Line], dict[str, list[Line]]]:
@@ -80,7 +100,7 @@ def _travel(choice: Line, rows: list[Line], size: int) -> Euclidean | list[list[
     if kind == "COORDS":
         if rows:
             raise rows[0].error("distances are listed, but DISTANCE_FORMAT says COORDS")
-        return Euclidean(rounding="nearest", decimals=1)
+        return _TENTHS
     if kind != "FULL_MATRIX":
         raise choice.error(f"DISTANCE_FORMAT must be COORDS or FULL_MATRIX, not {kind!r}")
     costs: list[float] = []
