@@ -10,7 +10,7 @@ from pathlib import PurePosixPath
 
 from clrp.bench.entries import Entry
 from clrp.errors import InputError
-from clrp.formats.text import PathLike, located, parse_number, read_text
+from clrp.formats.text import PathLike, located, read_text
 from clrp.numeric import as_amount, as_count, show
 
 BestKnown = PathLike | Mapping[str, float] | None
@@ -119,4 +119,7 @@ def _records(path: PathLike) -> Iterator[tuple[str, dict[str, str]]]:
 def _number(word: str, what: str) -> float:
     if "," in word:  # 54,793 is a different number in different countries
         raise InputError(f"write the {what} {word!r} with a decimal point and no commas")
-    return parse_number(word, what)
+    try:
+        return float(word)
+    except ValueError:
+        raise InputError(f"the {what} must be a number, not {word!r}") from None

@@ -24,7 +24,7 @@ Choices = Choice | Iterable[Choice] | Mapping[str, Choice]
 @dataclass(frozen=True)
 class Contender:
     label: str
-    method: Method | UserHeuristic
+    method: Method
     identity: str  # saved runs are reused only if this is unchanged
 
 
@@ -78,7 +78,7 @@ def _contender(label: str, choice: Choice) -> Contender:
         raise InputError(f"{label} must take (instance, time_limit, seed): {error}") from None
     except ValueError:
         pass  # a compiled function may have no signature to check
-    return Contender(label, method.function, f"{label} {_digest(_ingredients(method.function))}")
+    return Contender(label, method, f"{label} {_digest(_ingredients(method.function))}")
 
 
 def _names_a_function(text: str) -> bool:

@@ -94,7 +94,7 @@ class Experiment:
             troubles = {
                 "failed": [run for run in runs if run.failure],
                 "gave warnings": [run for run in runs if run.warnings and not run.failure],
-                "overran the time limit": [r for r in runs if r.seconds > 1.1 * time_limit + 1],
+                "overran the time limit": [r for r in runs if r.seconds > time_limit + 1],
             }
             for trouble, affected in troubles.items():
                 if affected:

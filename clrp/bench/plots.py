@@ -5,7 +5,7 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter, SymmetricalLogLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullFormatter
 
 from clrp.bench.records import Outcome, Run, comparable, percent_above
 from clrp.numeric import Floats
@@ -29,9 +29,10 @@ def convergence(outcomes: list[Outcome], methods: list[str]) -> Figure:
     figure, axes = _draw(curves, methods, "Convergence, mean over runs", "seconds", _EXCESS)
     axes.set_xscale("log")
     axes.set_yscale("symlog", linthresh=_LINEAR_UP_TO)
-    highest = max((y.max() for _, y in curves.values()), default=0)
-    axes.set_ylim(-_LINEAR_UP_TO / 10, max(1.0, 1.5 * highest))
-    axes.yaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=_LINEAR_UP_TO))
+    drawn = [each for _, excess in curves.values() for each in (excess.min(), excess.max())] or [0]
+    axes.set_ylim(min(drawn) / 2 - _LINEAR_UP_TO / 10, max(1.0, 1.5 * max(drawn)))
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    axes.yaxis.set_major_locator(_percent_ticks())
     return _with_plain_ticks(figure, axes)
 
 
@@ -55,6 +56,7 @@ def profile(outcomes: list[Outcome], methods: list[str]) -> Figure:
     figure, axes = _draw(curves, methods, "Performance profile", _EXCESS, "runs within it (%)")
     axes.set_xscale("symlog", linthresh=_LINEAR_UP_TO)
     axes.set(xlim=(0, end), ylim=(-2, 102))
+    axes.xaxis.set_major_locator(_percent_ticks())
     return _with_plain_ticks(figure, axes)
 
 
@@ -87,6 +89,10 @@ def _draw(
     if lines:
         figure.legend(lines.values(), lines, loc="outside lower center", ncols=3, frameon=False)
     return figure, axes
+
+
+def _percent_ticks() -> FixedLocator:
+    return FixedLocator([0, *(step * 10.0**power for power in range(-1, 6) for step in (1, 2, 5))])
 
 
 def _with_plain_ticks(figure: Figure, axes: Axes) -> Figure:

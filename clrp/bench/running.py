@@ -1,28 +1,20 @@
 """Running an experiment: every method on every instance with every seed, and then the bounds."""
 
 import math
-import time
-import traceback
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 
 import clrp
 from clrp.bench.best_known import BestKnown, find_best_known
-from clrp.bench.contenders import Choices, Contender, choose_contenders, code_digest, describe_error
+from clrp.bench.contenders import Choices, Contender, choose_contenders, code_digest
 from clrp.bench.entries import Entry, Sources, read_entries
 from clrp.bench.experiment import Experiment
-from clrp.bench.journal import Journal, Key, Record, failed_record, plan_of, record_of
+from clrp.bench.journal import Journal, Key, Record, plan_of
+from clrp.bench.measuring import measure_bound, measure_search
 from clrp.bench.records import Outcome, Run
 from clrp.errors import InputError
 from clrp.formats.text import PathLike
-from clrp.heuristics.method import Method
 from clrp.numeric import COST_TOLERANCE, as_count, as_number, show
-from clrp.result import Result
-
-_WARM_UP_SECONDS = 1.0
 
 
 @dataclass
@@ -132,40 +124,11 @@ def _work(
 def _measure(job: _Job, siblings: list[_Job]) -> Record:
     instance = job.entry.instance
     limits = {name: job.key[name] for name in ("time_limit", "threads")}
-    if job.contender and isinstance(job.contender.method, Method):
-        _warm_up(type(job.contender.method))
-    started = time.monotonic()
-    try:
-        if job.contender:
-            method, seed = job.contender.method, job.key["seed"]
-            result = clrp.solve(instance, method=method, bound=False, seed=seed, **limits)
-        else:
-            solved = [each.record for each in siblings if each.record and each.record["history"]]
-            start = plan_of(min(solved, key=lambda record: record["cost"])) if solved else None
-            result = clrp.bound(instance, model=job.key["model"], start=start, **limits)
-    except (Exception, SystemExit) as error:  # one broken method must not end a night's work
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        failure = f"{describe_error(error)} ({Path(frame.filename).name}, line {frame.lineno})"
-        return failed_record(failure, time.monotonic() - started)
-    return record_of(_finished(result))
-
-
-@cache
-def _warm_up(method: type[Method]) -> None:
-    """Load a method's kernels, which its first run would otherwise pay for alone."""
-    with suppress(Exception):  # a run will record whatever is wrong
-        practice = clrp.generate(10, 3)
-        _finished(
-            clrp.solve(
-                practice, method=method(), bound=False, time_limit=_WARM_UP_SECONDS, threads=1
-            )
-        )
-
-
-def _finished(result: Result) -> Result:
-    if result.interrupted:
-        raise KeyboardInterrupt
-    return result
+    if job.contender:
+        return measure_search(instance, job.contender.method, seed=job.key["seed"], **limits)
+    solved = [each.record for each in siblings if each.record and each.record["history"]]
+    start = plan_of(min(solved, key=lambda record: record["cost"])) if solved else None
+    return measure_bound(instance, model=job.key["model"], start=start, **limits)
 
 
 def _describe(job: _Job, record: Record) -> str:

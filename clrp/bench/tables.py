@@ -10,17 +10,7 @@ from clrp.bench.significance import paired_tests
 
 Row = dict[str, Any]
 
-_AVERAGED = (
-    "best_known",
-    "lower_bound",
-    "best_cost",
-    "mean_cost",
-    "best_gap_percent",
-    "mean_gap_percent",
-    "bound_gap_percent",
-    "seconds_to_best",
-    "seconds",
-)
+_COSTS = ("best_known", "lower_bound", "best_cost", "mean_cost")
 
 
 def _runs(outcomes: list[Outcome], methods: list[str]) -> Iterator[Row]:
@@ -73,15 +63,15 @@ def _methods(outcomes: list[Outcome], methods: list[str]) -> Iterator[Row]:
     for method in methods:
         if every := list(_instances(outcomes, [method])):
             rows = [_over_seeds(each, method) for each in shared if each.costs_of(method)]
-            yield (
-                {"method": method, "instances": len(rows)}
-                | {column: _mean(row[column] for row in rows) for column in _AVERAGED}
-                | {"worst_gap_percent": max(_known(r["mean_gap_percent"] for r in rows) or [None])}
-                | {
-                    count: sum(row[count] for row in every)
-                    for count in ("runs", "optimal", "failed")
-                }
-            )
+            gaps = _known(row["mean_gap_percent"] for row in rows)
+            yield {
+                "method": method,
+                "instances": len(rows),
+                **_means(rows, *_COSTS, "best_gap_percent", "mean_gap_percent"),
+                "worst_gap_percent": max(gaps, default=None),
+                **_means(rows, "bound_gap_percent", "seconds_to_best", "seconds"),
+                **{key: sum(row[key] for row in every) for key in ("runs", "optimal", "failed")},
+            }
 
 
 def _groups(outcomes: list[Outcome], methods: list[str]) -> Iterator[Row]:
@@ -98,6 +88,10 @@ def _groups(outcomes: list[Outcome], methods: list[str]) -> Iterator[Row]:
         for size, members in groups.items():
             for row in _methods(members, methods):
                 yield {"folder": folder, "size": size} | row
+
+
+def _means(rows: list[Row], *columns: str) -> Row:
+    return {column: _mean(row[column] for row in rows) for column in columns}
 
 
 def _known(values: Iterable[float | None]) -> list[Any]:

@@ -1,0 +1,85 @@
+"""One search or bound, measured fairly. Ctrl-C raises KeyboardInterrupt; a failure is a record."""
+
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+from weakref import WeakValueDictionary
+
+import clrp
+from clrp.arrays import Arrays
+from clrp.bench.contenders import describe_error
+from clrp.bench.journal import Record, failed_record, record_of
+from clrp.budget import Budget
+from clrp.heuristics.method import Method, UserMethod
+from clrp.instance import Instance
+from clrp.plan import Plan
+from clrp.result import Result
+
+_WARM_UP_SECONDS = 1.0
+
+
+class _Watched(Method):
+    """Tells a method's own plans from the one that `solve` falls back on when there are none."""
+
+    def __init__(self, method: Method) -> None:
+        self._method = method
+        self.plans: WeakValueDictionary[int, Plan] = WeakValueDictionary()
+
+    def _search(self, arrays: Arrays, budget: Budget, start: Plan | None) -> Iterator[Plan]:
+        for plan in self._method._search(arrays, budget, start):
+            self.plans[id(plan)] = plan
+            yield plan
+
+
+def measure_search(instance: Instance, method: Method, **options: Any) -> Record:
+    def search() -> Result:
+        watched = _Watched(method)
+        result = clrp.solve(instance, method=watched, bound=False, **options)
+        if instance.customers and id(result.plan) not in watched.plans:
+            return replace(result, plan=None, cost=None, history=())
+        return result
+
+    if not isinstance(method, UserMethod):
+        _warm_up(type(method))
+    return _recorded(search)
+
+
+def measure_bound(instance: Instance, **options: Any) -> Record:
+    return _recorded(lambda: clrp.bound(instance, **options))
+
+
+def _recorded(solve: Callable[[], Result]) -> Record:
+    started = time.monotonic()
+    try:
+        return record_of(_to_its_end(solve))
+    except (Exception, SystemExit) as error:  # one broken method must not end a night's work
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        failure = f"{describe_error(error)} ({Path(frame.filename).name}, line {frame.lineno})"
+        return failed_record(failure, time.monotonic() - started)
+
+
+def _to_its_end(solve: Callable[[], Result]) -> Result:
+    """A solve gives up on a thread that overruns, which must not slow the next run down."""
+    before = set(threading.enumerate())
+    result = solve()
+    if result.interrupted:
+        raise KeyboardInterrupt
+    returned = time.monotonic()
+    for thread in set(threading.enumerate()) - before:
+        if thread.name == "clrp":
+            thread.join()
+    return replace(result, seconds=result.seconds + time.monotonic() - returned)
+
+
+@cache
+def _warm_up(kind: type[Method]) -> None:
+    """Load a method's kernels, which its first run would otherwise pay for alone."""
+    options: dict[str, Any] = {"bound": False, "time_limit": _WARM_UP_SECONDS, "threads": 1}
+    with suppress(Exception):  # a run will record whatever is wrong
+        _to_its_end(lambda: clrp.solve(clrp.generate(10, 3), method=kind(), **options))
