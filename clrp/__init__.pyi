@@ -5,6 +5,7 @@ from .errors import InputWarning as InputWarning
 from .formats.converting import write as write
 from .formats.plan_json import read_plan as read_plan
 from .formats.reading import read as read
+from .formats.reading import read_tables as read_tables
 from .generation import generate as generate
 from .instance import Customer as Customer
 from .instance import Depot as Depot

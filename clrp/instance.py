@@ -173,7 +173,8 @@ class Instance:
         np.fill_diagonal(matrix, 0)
         for a, b in np.argwhere(~(matrix >= 0)):
             raise InputError(
-                f"the travel cost from {site_name(sites[a])} to {site_name(sites[b])} must be a number "
+                f"the travel cost from {site_name(sites[a])} to {site_name(sites[b])} must be "
+                "a number "
                 f"of at least 0, not {show(matrix[a, b])}"
             )
         matrix.flags.writeable = False

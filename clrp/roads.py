@@ -167,7 +167,7 @@ class Roads:
         if (gap := np.nanmin(gaps)) > self._reach:
             raise InputError(
                 f"{site_name(site)} lies {gap:.4g}{' km' * self.geographic} from the nearest "
-                "node of the road network; check that both use the same coordinates, or give its node"
+                "road; check that both use the same coordinates, or give its node"
             )
         return int(np.nanargmin(gaps))
 

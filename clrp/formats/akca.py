@@ -1,5 +1,6 @@
 """Akca's format: two header lines, then a line for each customer and each depot."""
 
+from clrp.errors import warn
 from clrp.formats.figures import customer_rows, depot_rows, rows_text, vehicle
 from clrp.formats.text import Line, located, parse_id, reject_repeated_ids
 from clrp.instance import Customer, Depot, Instance
@@ -19,7 +20,7 @@ def parse_akca(lines: list[Line]) -> Instance:
         as_amount(vehicle_capacity, "the vehicle capacity", unlimited=True)
         as_amount(route_cost, "the route cost")
     if unit_cost:
-        raise header.error("clrp does not model a cost per unit carried: set the last figure to 0")
+        warn(f"{header.place}: clrp does not model the cost per unit carried, and leaves it out")
     if len(body) != n + m:
         raise header.error(
             f"{n} customers and {m} depots are declared, but {len(body)} lines of them are found"
@@ -29,6 +30,17 @@ def parse_akca(lines: list[Line]) -> Instance:
     reject_repeated_ids("customer", body[:n])
     reject_repeated_ids("depot", body[n:])
     depots = [_depot(line, vehicle_capacity, route_cost) for line in body[n:]]
+    for line, depot in zip(body[n:], depots, strict=True):
+        if (
+            0
+            < line.number(line.words[-1], "vehicles")
+            < min(n, depot.capacity / (vehicle_capacity or 1))
+        ):
+            warn(
+                f"{line.place}: the number of vehicles is left out, as in the published costs, "
+                "though it would limit this depot"
+            )
+            break
     return Instance(depots, map(parse_customer, body[:n]), travel=_TRAVEL[flag])
 
 

@@ -12,11 +12,15 @@ import numpy as np
 
 from clrp.errors import InputError, InputWarning, listing
 from clrp.formats.akca import format_akca
+from clrp.formats.cvrplib import format_cvrplib
 from clrp.formats.instance_json import format_instance
 from clrp.formats.prodhon import format_prodhon
 from clrp.formats.reading import read
 from clrp.formats.schneider import format_schneider
 from clrp.formats.smio import format_smio
+from clrp.formats.tables.finding import table_files
+from clrp.formats.tables.laying_out import instance_tables
+from clrp.formats.tables.sheets import csv_bytes, workbook_bytes
 from clrp.formats.text import PathLike
 from clrp.formats.writing import write_file
 from clrp.instance import Customer, Depot, Instance
@@ -24,20 +28,34 @@ from clrp.roads import Roads
 from clrp.sites import site_name
 from clrp.travel import Metric
 
-_WRITERS: dict[str, Callable[[Instance], str | bytes]] = {
+Content = str | bytes | dict[str, bytes]  # of a file, or of each file in a folder
+
+_WRITERS: dict[str, Callable[[Instance], Content]] = {
     "json": format_instance,
+    "xlsx": lambda instance: workbook_bytes(instance_tables(instance)),
+    "csv": lambda instance: {
+        f"{name}.csv": csv_bytes(rows) for name, rows in instance_tables(instance).items()
+    },
     "prodhon": format_prodhon,
     "smio": format_smio,
     "akca": format_akca,
     "schneider": format_schneider,
+    "cvrplib": format_cvrplib,
 }
-_EXTENSIONS = {".json": "json", ".dat": "prodhon", ".txt": "smio"}
+_EXTENSIONS = {
+    ".json": "json",
+    ".xlsx": "xlsx",
+    ".dat": "prodhon",
+    ".txt": "smio",
+    ".vrp": "cvrplib",
+}
 _LABELS = {"x": "position", "y": "position", "forced": "status", "max_vehicles": "vehicle limit"}
 
 
 def write(instance: Instance, path: PathLike, *, format: str | None = None) -> None:
     """Save an instance in the format that `format` or the extension names.
 
+    A name without an extension gets a folder of CSV files.
     If that format would lose anything, raise `InputError` and write nothing.
     """
     format = _choose_format(path, format)
@@ -47,24 +65,44 @@ def write(instance: Instance, path: PathLike, *, format: str | None = None) -> N
             f"{path}: not written, because the {format} format would lose {'; '.join(losses)}. "
             "A .json file holds everything"
         )
-    write_file(path, content)
+    _store(Path(path), content)
+
+
+def _store(path: Path, content: Content) -> None:
+    if not isinstance(content, dict):
+        write_file(path, content)
+        return
+    try:
+        path.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be made a folder: {error.strerror}") from None
+    if stale := [file.name for file in table_files(path) if file.name not in content]:
+        raise InputError(
+            f"{path}: not written, because its {listing(stale)} would be read as part of the "
+            "instance"
+        )
+    for name, data in content.items():
+        write_file(path / name, data)
 
 
 def _choose_format(path: PathLike, format: str | None) -> str:
-    chosen = _EXTENSIONS.get(Path(path).suffix.lower()) if format is None else format.lower()
+    suffix = Path(path).suffix.lower()
+    implied = "csv" if not suffix or Path(path).is_dir() else _EXTENSIONS.get(suffix)
+    chosen = implied if format is None else format.lower()
     if chosen not in _WRITERS:
         raise InputError(
-            f"{path}: unknown instance format {format or Path(path).suffix!r}: end the name in "
-            f"{', '.join(_EXTENSIONS)}, or give the format: {', '.join(_WRITERS)}"
+            f"{path}: unknown instance format {format or suffix!r}: end the name in "
+            f"{', '.join(_EXTENSIONS)}, name a folder for CSV, or give the format: "
+            f"{', '.join(_WRITERS)}"
         )
     return chosen
 
 
-def _losses(instance: Instance, content: str | bytes) -> list[str]:
+def _losses(instance: Instance, content: Content) -> list[str]:
     """Read the content back and compare, so that no writer has to know its own limits."""
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
-        write_file(draft := Path(folder, "draft"), content)
+        _store(draft := Path(folder, "draft"), content)
         try:
             copy = read(draft)
         except InputError as error:

@@ -1,10 +1,15 @@
 """JSON that people can read, and may have edited."""
 
 import json
+import re
 from typing import Any
 
 from clrp.errors import InputError
 from clrp.formats.text import PathLike
+
+
+def looks_like_json(text: str) -> bool:
+    return bool(re.match(r"\s*(//.*\n\s*)*(\{|\[\s*[\[{\]])", text))
 
 
 def parse_json(path: PathLike, text: str) -> Any:

@@ -5,7 +5,8 @@ from typing import Any
 
 from clrp.checking import Check
 from clrp.errors import InputError
-from clrp.formats.text import PathLike, located, parse_json, read_text
+from clrp.formats.json_text import parse_json
+from clrp.formats.text import PathLike, located, read_text
 from clrp.numeric import plain
 from clrp.plan import Plan, Route
 from clrp.result import Result

@@ -3,9 +3,9 @@
 from itertools import islice
 
 from clrp.formats.figures import finite, position, rows_text, vehicle
-from clrp.formats.text import Line, located, parse_number
+from clrp.formats.text import Line, located
 from clrp.instance import Customer, Depot, Instance
-from clrp.numeric import as_amount, as_count, as_number
+from clrp.numeric import as_number
 from clrp.travel import Euclidean
 
 # The format's own note says truncated, but every published cost needs rounding up.
@@ -13,8 +13,8 @@ HUNDREDTHS_UP = Euclidean(scale=100, rounding="up")
 
 
 def parse_prodhon(lines: list[Line]) -> Instance:
-    n, m = _count(lines[0], "number of customers"), _count(lines[1], "number of depots")
-    figures = [Line(line.place, [word]) for line in lines[2 + m + n :] for word in line.words]
+    n, m = lines[0].count("number of customers"), lines[1].count("number of depots")
+    figures = [line.having(word) for line in lines[2 + m + n :] for word in line.words]
     if len(figures) != 2 * m + n + 3:
         raise lines[0].error(
             f"{n} customers and {m} depots are declared, which takes {3 * m + 2 * n + 5} lines "
@@ -24,12 +24,12 @@ def parse_prodhon(lines: list[Line]) -> Instance:
     rest = iter(figures)
 
     def amounts(count: int, what: str) -> list[float]:
-        return [_amount(line, what) for line in islice(rest, count)]
+        return [line.amount(what) for line in islice(rest, count)]
 
     (vehicle_capacity,) = amounts(1, "vehicle capacity")
     capacities, demands = amounts(m, "depot capacity"), amounts(n, "demand")
     opening_costs, (route_cost,) = amounts(m, "opening cost"), amounts(1, "route cost")
-    if (flag := _amount(figures[-1], "cost flag")) not in (0, 1):
+    if (flag := figures[-1].amount("cost flag")) not in (0, 1):
         raise figures[-1].error("the last figure must be 0 (integer costs) or 1 (real costs)")
     depots = [
         Depot(
@@ -67,21 +67,9 @@ def format_prodhon(instance: Instance) -> str:
     return "\n".join(map(rows_text, blocks))
 
 
-def _count(line: Line, what: str) -> int:
-    (value,) = line.numbers(what)
-    with located(line.place):
-        return as_count(value, f"the {what}")
-
-
-def _amount(line: Line, what: str) -> float:
-    with located(line.place):
-        value = parse_number(line.words[0], what)
-        return as_amount(value, f"the {what}", unlimited=what.endswith("capacity"))
-
-
 def _position(line: Line) -> tuple[float, float]:
     # One Barreto file pads its depot lines with two zeros.
     padded = len(line.words) == 4 and not any(line.numbers("x", "y", "padding", "padding")[2:])
-    x, y = Line(line.place, line.words[:2] if padded else line.words).numbers("x", "y")
+    x, y = (line.having(*line.words[:2]) if padded else line).numbers("x", "y")
     with located(line.place):
         return as_number(x, "x"), as_number(y, "y")

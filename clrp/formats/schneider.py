@@ -2,15 +2,18 @@
 
 from typing import Any
 
-from clrp.errors import InputError
+from clrp.errors import InputError, listing, warn
 from clrp.formats.figures import customer_rows, depot_rows, vehicle
 from clrp.formats.json_text import dump_object, exact
 from clrp.formats.prodhon import HUNDREDTHS_UP
 from clrp.formats.text import PathLike, located
 from clrp.instance import Customer, Depot, Instance
 
+_KEYS = ("depots", "customers", "vehicle_capacity", "vehicle_costs", "name", "type")
+_SITE_KEYS = ("index", "x", "y", "capacity", "costs", "demand")
 
-def parse_schneider(path: PathLike, data: object) -> Instance:
+
+def parse_schneider(path: PathLike, data: dict[str, Any]) -> Instance:
     with located(str(path)):
         depot_entries, customer_entries, vehicle_capacity, route_cost = _fields(
             data, "depots", "customers", "vehicle_capacity", "vehicle_costs"
@@ -36,6 +39,10 @@ def parse_schneider(path: PathLike, data: object) -> Instance:
         with located(f"{path}, customer entry {number}"):
             index, x, y, demand = _fields(entry, "index", "x", "y", "demand")
             customers.append(Customer(index, x=x, y=y, demand=demand))
+    unused = [key for key in data if key not in _KEYS]
+    unused += {k: None for e in depot_entries + customer_entries for k in e if k not in _SITE_KEYS}
+    if unused:
+        warn(f"{path}: clrp does not model, and leaves out: {listing(map(repr, unused), 12)}")
     with located(str(path)):
         return Instance(depots, customers, travel=HUNDREDTHS_UP)
 

@@ -1,11 +1,11 @@
 """The SMIO-Hexaly challenge's format: `KEY : value` lines, then sections."""
 
-from clrp.errors import InputError
+from clrp.errors import InputError, listing, warn
 from clrp.formats.akca import parse_customer
 from clrp.formats.figures import customer_rows, depot_rows, rows_text, vehicle
-from clrp.formats.text import Line, PathLike, located, parse_id, parse_number, reject_repeated_ids
+from clrp.formats.text import Line, PathLike, located, parse_id, reject_repeated_ids
 from clrp.instance import Depot, Instance
-from clrp.numeric import as_amount, as_count
+from clrp.numeric import as_count, show
 from clrp.travel import Euclidean
 
 _SECTIONS = ("DEPOT_SECTION", "CUSTOMER_SECTION", "DISTANCE_SECTION")
@@ -20,16 +20,18 @@ def parse_smio(path: PathLike, lines: list[Line]) -> Instance:
             raise InputError(f"{path}: the line '{key} : ...' is missing")
     for kind in ("depot", "customer"):
         line, listed = header[f"{kind.upper()}S"], sections[f"{kind.upper()}_SECTION"]
-        declared = _amount(line, f"number of {kind}s")
+        declared = line.count(f"number of {kind}s")
         if declared != len(listed):
-            raise line.error(f"{declared:.0f} {kind}s are declared, but {len(listed)} are found")
+            raise line.error(f"{declared} {kind}s are declared, but {len(listed)} are found")
         reject_repeated_ids(kind, listed)
-    vehicle_capacity = _amount(header["VEHICLE_CAPACITY"], "vehicle capacity")
-    route_cost = _amount(header["ROUTE_FIXED_COST"], "route cost")
+    vehicle_capacity = header["VEHICLE_CAPACITY"].amount("vehicle capacity")
+    route_cost = header["ROUTE_FIXED_COST"].amount("route cost")
     depots = [_depot(line, vehicle_capacity, route_cost) for line in sections["DEPOT_SECTION"]]
     customers = [parse_customer(line) for line in sections["CUSTOMER_SECTION"]]
     size = len(depots) + len(customers)
     travel = _travel(header["DISTANCE_FORMAT"], sections["DISTANCE_SECTION"], size)
+    if unused := [key for key in header if key not in (*_KEYS, "NAME", "COMMENT")]:
+        warn(f"{path}: clrp does not model, and leaves out: {listing(unused, 12)}")
     return Instance(depots, customers, travel=travel)
 
 
@@ -64,18 +66,14 @@ def _split(lines: list[Line]) -> tuple[dict[str, Line], dict[str, list[Line]]]:
         elif key in header:
             raise line.error(f"{key} is given twice")
         elif colon and (section is None or key in _KEYS):
-            header[key] = Line(line.place, value.split())
+            header[key] = line.having(*value.split())
+        elif section is None and not header:
+            continue  # a title
         elif section is None:
             raise line.error("expected 'KEY : value' or the start of a section")
         elif key != "EOF":
             section.append(line)
     return header, sections
-
-
-def _amount(line: Line, what: str) -> float:
-    (value,) = line.numbers(what)
-    with located(line.place):
-        return as_amount(value, f"the {what}", unlimited=what.endswith("capacity"))
 
 
 def _depot(line: Line, vehicle_capacity: float, route_cost: float) -> Depot:
@@ -105,11 +103,10 @@ def _travel(choice: Line, rows: list[Line], size: int) -> Euclidean | list[list[
         raise choice.error(f"DISTANCE_FORMAT must be COORDS or FULL_MATRIX, not {kind!r}")
     costs: list[float] = []
     for row in rows:
-        with located(row.place):
-            costs += (
-                as_amount(parse_number(word, "travel cost"), "a travel cost", unlimited=True)
-                for word in row.words
-            )
+        figures = [row.number(word, "travel cost") for word in row.words]
+        for wrong in (figure for figure in figures if not figure >= 0):
+            raise row.error(f"a travel cost must be a number of at least 0, not {show(wrong)}")
+        costs += figures
     if len(costs) != size * size or (len(rows) == size and any(len(r.words) != size for r in rows)):
         place = next((row for row in rows if len(row.words) != size), choice)
         raise place.error(f"the matrix needs {size} rows of {size} costs; {len(costs)} are found")

@@ -1,47 +1,23 @@
-"""Text files: decoding them, splitting them into lines, and saying where a fault is."""
+"""Text files of words and numbers: splitting them into lines, and saying where a fault is."""
 
-import codecs
-import json
-import os
+import math
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Self
 
 from clrp.errors import InputError
+from clrp.formats.decoding import PathLike as PathLike
+from clrp.formats.decoding import read_text as read_text
+from clrp.formats.notation import is_number, marks_shown, parse_number
+from clrp.numeric import as_amount, as_count
 from clrp.plan import Id
 
-PathLike = str | os.PathLike[str]
-
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-
-
-def read_text(path: PathLike) -> str:
-    """The file's text, with every line ending as a newline."""
-    try:
-        raw = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    marked = (encoding for mark, encoding in _BYTE_ORDER_MARKS.items() if raw.startswith(mark))
-    try:
-        text = raw.decode(next(marked, "utf-8-sig"))
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
-    return re.sub(r"\r\n?", "\n", text)
-
-
-def parse_json(path: PathLike, text: str) -> Any:
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
+_SPECIAL = {"inf": math.inf, "infinity": math.inf, "nan": math.nan}
+_NO_BREAK_THOUSANDS = re.compile(r"(?<=\d)[\xa0\u202f](?=\d{3}(?!\d))")
 
 
 @contextmanager
@@ -59,33 +35,75 @@ class Line:
 
     place: str
     words: list[str]
+    mark: Callable[[], str | None]  # the file's decimal mark, found only if a number needs it
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.place}: {cause}")
+
+    def having(self, *words: str) -> Self:
+        return replace(self, words=list(words))
+
+    def number(self, word: str, what: str) -> float:
+        try:
+            value = parse_number(word, self.mark)
+        except InputError as error:
+            raise self.error(str(error)) from None
+        if value is None and (value := _SPECIAL.get(word.lower())) is None:
+            raise self.error(f"the {what} must be a number, not {word[:40]!r}")
+        return value
 
     def numbers(self, *names: str, skip: int = 0) -> list[float]:
         """One number for each name, after the first `skip` words."""
         if len(self.words) != skip + len(names):
             expected = ", ".join(("id",) * skip + names)
             raise self.error(f"expected {expected}, but found {len(self.words)} values")
+        return [self.number(*pair) for pair in zip(self.words[skip:], names, strict=True)]
+
+    def amount(self, what: str) -> float:
+        """The line's only number, which is not negative. A capacity may be infinite."""
+        (value,) = self.numbers(what)
         with located(self.place):
-            return [parse_number(*pair) for pair in zip(self.words[skip:], names, strict=True)]
+            return as_amount(value, f"the {what}", unlimited=what.endswith("capacity"))
+
+    def count(self, what: str) -> int:
+        (value,) = self.numbers(what)
+        with located(self.place):
+            return as_count(value, f"the {what}")
 
 
-def data_lines(path: PathLike, text: str) -> list[Line]:
-    """The lines that are left when blank ones and # comments are dropped."""
+def data_lines(path: PathLike, text: str, decimal: str | None = None) -> list[Line]:
+    """The lines that are left when blank ones and # comments are dropped.
+
+    Spaces, tabs and semicolons part words. So do commas, where they cannot be part of a number.
+    """
+    text = re.sub(r"(?m)(^|(?<=\s))#.*", "", _NO_BREAK_THOUSANDS.sub("", text))
+    text = re.sub(r'[;"]|,(?=[,\s]|$)', " ", text)
+    if "," in text and not re.search(
+        r"(?m)^[ \t]*[^\s:]+[ \t]+[-+.]?\d[^\s]*([ \t]+[-+.]?\d|[ \t]*$)", text
+    ):
+        text = text.replace(",", " ")
+
+    @cache
+    def mark() -> str | None:
+        shown = marks_shown(words := text.split())
+        if not any("," in word and is_number(word) for word in words):
+            return decimal or "."
+        return decimal or (shown.pop() if len(shown) == 1 else None)
+
     return [
-        Line(f"{path}, line {number}", words)
+        Line(f"{path}, line {number}", words, mark)
         for number, line in enumerate(text.split("\n"), start=1)
-        if (words := line.partition("#")[0].split())
+        if (words := line.split())
     ]
 
 
-def parse_number(word: str, what: str) -> float:
-    try:
-        return float(word)
-    except ValueError:
-        raise InputError(f"the {what} must be a number, not {word!r}") from None
+def without_titles(lines: list[Line]) -> list[Line]:
+    """The lines from the first that starts with a number or is half numbers."""
+    for start, line in enumerate(lines):
+        numeric = [is_number(word) for word in line.words]
+        if numeric[0] or (len(numeric) > 2 and 2 * sum(numeric) >= len(numeric)):
+            return lines[start:]
+    return []
 
 
 def parse_id(word: str) -> Id:
@@ -99,3 +117,9 @@ def reject_repeated_ids(kind: str, lines: list[Line]) -> None:
         if line.words[0] in seen:
             raise line.error(f"{kind} {line.words[0]} is listed twice")
         seen.add(line.words[0])
+
+
+def loose_id(written: Id) -> str:
+    """What is left of an id when a spreadsheet has had it: 007 and 7.0 are 7, and case is lost."""
+    text = unicodedata.normalize("NFC", str(written)).strip().casefold()
+    return found[1] if (found := re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text)) else text

@@ -1,0 +1,1 @@
+"""A planner's own tables: workbooks, CSV files and data frames."""

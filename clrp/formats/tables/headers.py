@@ -1,0 +1,117 @@
+"""What people call each column, sheet and setting."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+
+Vocabulary = Mapping[str, list[str]]  # for each field, its other names, the likeliest first
+
+_BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
+_UNIT = re.compile(
+    r"[\s_]+(?:in[\s_]+)?(kg|t|tons|tonnes|lbs?|m3|units|pallets|cases|eur|usd|gbp|chf|km|deg|dd)$"
+)
+
+
+def key(title: object) -> str:
+    """A title without its case, accents, punctuation and unit."""
+    text = unicodedata.normalize("NFKD", str(title)).casefold()
+    text = (
+        _UNIT.sub("", _BRACKETS.sub("", text).strip())
+        if "per" not in text
+        else _BRACKETS.sub("", text)
+    )
+    return "".join(filter(str.isalnum, text))
+
+
+def unit(title: object) -> str | None:
+    """The first word of the unit in a title such as 'Demand (kg/day)'."""
+    text = str(title).casefold()
+    found = _BRACKETS.search(text) or _UNIT.search(text)
+    words = re.findall(r"\w+", found[1].removeprefix("in ")) if found else []
+    return words[0].removesuffix("s") if words else None
+
+
+def meaning(title: object, vocabulary: Vocabulary) -> tuple[str, int] | None:
+    """The field that a title names, and how far down its list of names."""
+    wanted = key(title) if isinstance(title, str) else None
+    for field, names in vocabulary.items():
+        if wanted in (ranked := [field.replace("_", ""), *names]):
+            return field, ranked.index(wanted)
+    return None
+
+
+def _names(**fields: str) -> Vocabulary:
+    return {field: names.split() for field, names in fields.items()}
+
+
+def _site(nouns: str, others: str) -> Vocabulary:
+    def suffixed(*suffixes: str) -> str:
+        return " ".join(noun + suffix for noun in nouns.split() for suffix in suffixes)
+
+    return _names(
+        id=f"{suffixed('id', 'no', 'nr', 'number', 'code')} code identifier no nr number {others}",
+        name=f"{suffixed('name', '')} label nom nombre bezeichnung town city",
+        x="xcoord xcoordinate coordx xpos posx easting",
+        y="ycoord ycoordinate coordy ypos posy northing",
+        latitude="lat latitud breitengrad breite",
+        longitude="lon lng long longitud langengrad lange",
+        node="nodeid roadnode osmid",
+    )
+
+
+_FLEET = _names(
+    vehicle_capacity="truckcapacity vancapacity vehiclecap vehcap vehiclesize payload "
+    "capacitypervehicle fahrzeugkapazitat",
+    route_cost="vehiclecost vehiclefixedcost fixedvehiclecost routefixedcost fixedroutecost "
+    "costperroute costpervehicle truckcost fixedcostpervehicle fixedcostperroute",
+    max_vehicles="vehicles numberofvehicles numvehicles nvehicles vehiclecount vehiclelimit "
+    "fleet fleetsize trucks maxtrucks maxroutes fahrzeuge",
+)
+CUSTOMERS: Vocabulary = {
+    **_site("customer cust client store shop stop site location kunde", "kundennummer kundennr"),
+    **_names(
+        demand="quantity qty volume weight load orderquantity orderqty ordersize units pallets "
+        "dailydemand weeklydemand annualdemand customerdemand bedarf nachfrage menge "
+        "demande demanda"
+    ),
+}
+DEPOTS: Vocabulary = {
+    **_site("depot warehouse facility site hub dc location candidate lager standort", ""),
+    **_names(
+        capacity="depotcapacity sitecapacity warehousecapacity maxcapacity cap throughput "
+        "maxthroughput kapazitat capacite capacidad",
+        opening_cost="fixedcost opencost setupcost depotcost sitecost facilitycost openingcosts "
+        "fixedcosts costtoopen cost costs rent fixkosten kosten coutfixe costofijo",
+        status="forced forcedstatus force",
+    ),
+    **_FLEET,
+}
+SETTINGS: Vocabulary = {
+    **_FLEET,
+    **_names(
+        cost_per_distance="costperkm costperkilometre costperkilometer costperunitdistance "
+        "distancecost",
+        detour_factor="detour circuity circuityfactor roadfactor",
+        max_depots="maximumdepots maxopendepots depotlimit",
+        rounding="",
+        decimals="",
+        symmetric="",
+    ),
+}
+PAIRS = _names(
+    origin="from fromid originid source start von",
+    destination="to toid destinationid dest target end nach",
+    cost="travelcost distance dist km length time traveltime duration minutes value",
+)
+STOPS = _names(
+    route="routeid routeno routenumber vehicle truck tour trip",
+    depot="depotid warehouse hub facility",
+    stop="stopno stopnumber sequence seq order position",
+    customer="customerid client clientid id",
+)
+TABLES = _names(
+    customers="customer clients client demand demands stores orders kunden clientes",
+    depots="depot sites candidates candidatesites warehouses facilities hubs lager standorte",
+    settings="setting parameters params options config einstellungen",
+    distances="distance distancematrix matrix costs costmatrix travel travelcosts entfernungen",
+)

@@ -1,0 +1,71 @@
+"""Rows as CSV or as a workbook, in which text stays text."""
+
+import csv
+import io
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from clrp.formats.json_text import exact
+
+Rows = Sequence[Sequence[Any]]  # the first is the header
+
+_WIDEST_COLUMN = 60
+
+
+def csv_bytes(rows: Rows) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows([_guarded(cell) for cell in row] for row in rows)
+    content = text.getvalue()
+    # Excel takes a file for UTF-8 only if it has the mark.
+    return content.encode("ascii" if content.isascii() else "utf-8-sig", errors="replace")
+
+
+def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book, bold = Workbook(write_only=True), Font(bold=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for number, cells in enumerate(zip(*rows[:200], strict=False), start=1):
+            widest = max(len(cell) if isinstance(cell, str) else 8 for cell in cells)
+            sheet.column_dimensions[get_column_letter(number)].width = min(
+                widest + 3, _WIDEST_COLUMN
+            )
+        header = [_cell(sheet, value) for value in rows[0]]
+        for cell in header:
+            cell.font = bold
+        sheet.append(header)
+        for row in rows[1:]:
+            sheet.append([_cell(sheet, value) for value in row])
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def _guarded(value: Any) -> Any:
+    """A spreadsheet runs text that starts like a formula, unless an apostrophe leads it."""
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@", "'")):
+        return f"'{value}"
+    return exact(value)
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if value == math.inf or (isinstance(value, int) and abs(value) >= 10**15):
+        value = str(value)  # a spreadsheet has no infinity, and keeps 15 digits
+    if isinstance(value, str):
+        text = ILLEGAL_CHARACTERS_RE.sub("\ufffd", value).encode(errors="replace").decode()
+        cell = WriteOnlyCell(sheet, text)
+        if cell.data_type != "s":
+            cell.data_type, cell.quotePrefix = "s", True
+    elif isinstance(value := exact(value), float):
+        cell = WriteOnlyCell(sheet, repr(float(value)))  # openpyxl would drop the 17th digit
+        cell.data_type = "n"
+    else:
+        cell = WriteOnlyCell(sheet, value)
+    return cell
