@@ -1,9 +1,12 @@
 from .checking import Check as Check
 from .checking import check as check
+from .comparing import Comparison as Comparison
+from .comparing import compare as compare
 from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
 from .formats.converting import write as write
-from .formats.plan_json import read_plan as read_plan
+from .formats.plans import read_plan as read_plan
+from .formats.plans import read_result as read_result
 from .formats.reading import read as read
 from .formats.reading import read_tables as read_tables
 from .generation import generate as generate
@@ -12,6 +15,7 @@ from .instance import Depot as Depot
 from .instance import Instance as Instance
 from .plan import Plan as Plan
 from .plan import Route as Route
+from .reports.plots import plot as plot
 from .reports.saving import save as save
 from .result import Progress as Progress
 from .result import Result as Result

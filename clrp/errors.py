@@ -1,10 +1,12 @@
 """The error that bad input raises, and the warning that doubtful input gives."""
 
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 _MOST_FAULTS = 25
+_CONTROL = re.compile("[\0-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class InputError(ValueError):
@@ -17,6 +19,11 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def printable(text: str) -> str:
+    """Text whose control characters are spelled out, so that they do not steer a terminal."""
+    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 def listing(items: Iterable[object], most: int = 5) -> str:
@@ -48,7 +55,7 @@ class Faults:
         if len(messages) == 1:
             raise InputError(messages[0])
         if messages:
-            lines = [f"{len(messages)} faults in the input:", *messages[:_MOST_FAULTS]]
+            lines = [f"{len(messages)} faults:", *messages[:_MOST_FAULTS]]
             if len(messages) > _MOST_FAULTS:
                 lines.append(f"and {len(messages) - _MOST_FAULTS} more")
             raise InputError("\n  ".join(lines))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from clrp.instance import Instance
-from clrp.plan import Plan
+from clrp.plan import Id, Plan
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Verdict = Literal["optimal", "improvable", "unproved", "invalid"]
@@ -39,3 +39,16 @@ class Result(Progress):
     warnings: tuple[str, ...] = ()
     interrupted: bool = False  # ended early by Ctrl-C
     history: tuple[Progress, ...] = field(default=(), repr=False)  # one entry an improvement
+
+    @property
+    def open_depots(self) -> tuple[Id, ...]:
+        """The depots that the plan pays for: those with routes, and those forced open."""
+        if self.plan is None:
+            return ()
+        used = set(map(str, self.plan.depots))
+        return tuple(d.id for d in self.instance.depots if str(d.id) in used or d.forced == "open")
+
+    def _repr_html_(self) -> str:
+        from clrp.reports.page import format_summary
+
+        return format_summary(self)

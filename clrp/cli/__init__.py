@@ -1,11 +1,18 @@
 """The command line. Commands import their libraries when they run, to keep `--help` instant."""
 
 import sys
+import warnings
 
 import typer
 
+from clrp.cli.bench import bench
+from clrp.cli.compare import compare
+from clrp.cli.convert import convert
+from clrp.cli.generate import generate
+from clrp.cli.output import print_warning
+from clrp.cli.plot import plot
 from clrp.cli.solving import bound, check, solve, verify
-from clrp.errors import InputError
+from clrp.errors import InputError, InputWarning, printable
 
 app = typer.Typer(
     help="Capacitated location-routing: near-best plans, with proven bounds.",
@@ -14,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (solve, bound, verify, check):
+for command in (solve, bound, verify, check, compare, plot, convert, bench, generate):
     app.command()(command)
 
 
@@ -22,8 +29,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # an id need not fit the terminal's code page
             stream.reconfigure(errors="backslashreplace")
+    warnings.showwarning = lambda message, *where, **more: print_warning(message)
+    warnings.simplefilter("default", InputWarning)
     try:
         app(prog_name="clrp")
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(printable(f"error: {error}"), file=sys.stderr)
         sys.exit(2)

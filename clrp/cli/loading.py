@@ -3,36 +3,141 @@
 import functools
 import inspect
 import time
+import unicodedata
+import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
-from typer import Argument
+from typer import Argument, Option
 
 import clrp
+from clrp.cli.output import print_warning
 
 if TYPE_CHECKING:
+    from clrp.comparing import Comparison
     from clrp.instance import Instance
+    from clrp.plan import Plan
+    from clrp.result import Result
+
+Item = TypeVar("Item", "Result", "Comparison")
 
 
 @dataclass(frozen=True)
 class Loaded:
     instance: "Instance"
-    path: Path
+    sources: tuple[Path, ...]  # INSTANCE, and any files that options add to it
     started: float  # on the monotonic clock, since reading counts against the time limit
+    warnings: tuple[str, ...]
+    decimal: str | None
+    encoding: str | None
+
+    @property
+    def title(self) -> str:
+        return self.sources[0].resolve().stem
 
     def time_left(self, time_limit: float) -> float:
         if not time_limit > 0:
             return time_limit  # the solver refuses it, in the user's own number
         return max(time_limit - (time.monotonic() - self.started), time_limit / 10)
 
+    def read_plan(self, path: Path) -> "Plan":
+        return clrp.read_plan(path, self.instance, decimal=self.decimal, encoding=self.encoding)
+
+    def noted_in(self, item: Item) -> Item:
+        """The item with the reader's warnings, so that saved reports carry them too."""
+        return replace(item, warnings=tuple(dict.fromkeys(self.warnings + item.warnings)))
+
+    def protect(self, target: Path) -> None:
+        """Refuse to write over anything that the instance was read from."""
+        from clrp.formats.tables.finding import table_files
+
+        tables = table_files(self.sources[0]) if self.sources[0].is_dir() else []
+        if target.exists() and any(map(target.samefile, [*self.sources, *tables])):
+            raise clrp.InputError(f"{target}: is the instance itself; choose another output file")
+
 
 def _load(
-    path: Annotated[Path, Argument(metavar="INSTANCE", help="An instance file.")],
+    path: Annotated[
+        Path,
+        Argument(
+            metavar="INSTANCE", help="A workbook, a folder of CSV files, or an instance file."
+        ),
+    ],
+    opened: Annotated[
+        list[str] | None,
+        Option("--open", metavar="ID", help="Force a depot open. May be repeated."),
+    ] = None,
+    closed: Annotated[
+        list[str] | None,
+        Option("--close", metavar="ID", help="Force a depot closed. May be repeated."),
+    ] = None,
+    max_depots: Annotated[int | None, Option(metavar="N", help="Open at most N depots.")] = None,
+    vehicle_capacity: Annotated[
+        float | None, Option(metavar="Q", help="What a vehicle holds.")
+    ] = None,
+    route_cost: Annotated[
+        float | None, Option(metavar="C", help="The fixed cost of a route.")
+    ] = None,
+    cost_per_distance: Annotated[
+        float | None, Option(metavar="C", help="The cost of a kilometre, or of a unit of distance.")
+    ] = None,
+    detour_factor: Annotated[
+        float | None, Option(metavar="F", help="Road distance over straight distance, such as 1.3.")
+    ] = None,
+    depots: Annotated[
+        Path | None, Option(metavar="FILE", help="The depots, where INSTANCE lists only customers.")
+    ] = None,
+    distances: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of travel costs, or .graphml roads.")
+    ] = None,
+    decimal: Annotated[
+        str | None, Option(metavar="MARK", help="point or comma, where 1,234 is ambiguous.")
+    ] = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The code page of files that are not UTF-8.")
+    ] = None,
 ) -> Loaded:
     started = time.monotonic()
-    return Loaded(clrp.read(path), path, started)
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", clrp.InputWarning)
+            instance = clrp.read(
+                path,
+                depots=depots,
+                distances=distances,
+                vehicle_capacity=vehicle_capacity,
+                route_cost=route_cost,
+                cost_per_distance=cost_per_distance,
+                detour_factor=detour_factor,
+                decimal=decimal,
+                encoding=encoding,
+            )
+    finally:  # a warning may explain the error that follows it
+        noted = tuple(dict.fromkeys(str(each.message) for each in caught))
+        for message in noted:
+            print_warning(message)
+    if opened or closed or max_depots is not None:
+        instance = instance.what_if(
+            open=_depot_ids(instance, opened),
+            close=_depot_ids(instance, closed),
+            max_depots=max_depots,
+        )
+    sources = tuple(source for source in (path, depots, distances) if source is not None)
+    return Loaded(instance, sources, started, noted, decimal, encoding)
+
+
+def _depot_ids(instance: "Instance", typed: list[str] | None) -> list[str]:
+    """Each value is one id, or several between commas."""
+    known = {str(depot.id) for depot in instance.depots}
+    values = (unicodedata.normalize("NFC", value) for value in typed or ())
+    return [
+        part.strip()
+        for value in values
+        for part in ([value] if value in known else value.split(","))
+    ]
 
 
 def takes_instance(command: Callable[..., None]) -> Callable[..., None]:

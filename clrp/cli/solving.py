@@ -11,7 +11,7 @@ from clrp.cli.options import AsJson, MethodName, ModelName, Seed, Start, Threads
 from clrp.cli.output import Outputs, check_outputs, deliver
 from clrp.cli.progress import live_progress
 
-PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan file.")]
+PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan file or a route sheet.")]
 
 
 @takes_instance
@@ -29,21 +29,21 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Find a good plan, and prove how far from optimal it can be."""
-    check_outputs(outputs, loaded.path)
+    check_outputs(outputs, loaded)
     with live_progress() as progress:
         result = clrp.solve(
             loaded.instance,
             method=method,
             model=model,
             bound=not no_bound,
-            start=clrp.read_plan(start) if start else None,
+            start=loaded.read_plan(start) if start else None,
             gap=gap,
             time_limit=loaded.time_left(time_limit),
             threads=threads,
             seed=seed,
             progress=progress,
         )
-    deliver(result, outputs, as_json, routes=True)
+    deliver(result, loaded, outputs, as_json, routes=True)
     raise Exit(1 if result.plan is None else 0)
 
 
@@ -59,18 +59,18 @@ def bound(
     as_json: AsJson = False,
 ) -> None:
     """Prove a lower bound on the cost of every plan."""
-    check_outputs(outputs, loaded.path)
+    check_outputs(outputs, loaded)
     with live_progress() as progress:
         result = clrp.bound(
             loaded.instance,
             model=model,
-            start=clrp.read_plan(start) if start else None,
+            start=loaded.read_plan(start) if start else None,
             time_limit=loaded.time_left(time_limit),
             threads=threads,
             seed=seed,
             progress=progress,
         )
-    deliver(result, outputs, as_json, routes=False)
+    deliver(result, loaded, outputs, as_json, routes=False)
     raise Exit(1 if result.lower_bound is None else 0)
 
 
@@ -86,18 +86,18 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Prove a plan optimal, find a better one, or give the gap that remains."""
-    check_outputs(outputs, loaded.path)
+    check_outputs(outputs, loaded)
     with live_progress() as progress:
         result = clrp.verify(
             loaded.instance,
-            clrp.read_plan(plan),
+            loaded.read_plan(plan),
             model=model,
             time_limit=loaded.time_left(time_limit),
             threads=threads,
             seed=seed,
             progress=progress,
         )
-    deliver(result, outputs, as_json, routes=result.verdict == "improvable")
+    deliver(result, loaded, outputs, as_json, routes=result.verdict == "improvable")
     raise Exit(1 if result.verdict == "invalid" else 0)
 
 
@@ -107,6 +107,6 @@ def check(loaded: Loaded, plan: PlanFile, as_json: AsJson = False) -> None:
     from clrp.formats.plan_json import to_json
     from clrp.reports.terminal import describe_check
 
-    checked = clrp.check(loaded.instance, clrp.read_plan(plan))
+    checked = clrp.check(loaded.instance, loaded.read_plan(plan))
     print(to_json(checked).rstrip() if as_json else describe_check(checked))
     raise Exit(0 if checked.feasible else 1)

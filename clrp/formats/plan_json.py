@@ -1,26 +1,32 @@
 """Plans, results and checks as JSON."""
 
+import hashlib
 import json
-from typing import Any
+from dataclasses import asdict
+from typing import Any, get_args
 
-from clrp.checking import Check
+import numpy as np
+
+from clrp.checking import Check, check
 from clrp.errors import InputError
-from clrp.formats.json_text import parse_json
-from clrp.formats.text import PathLike, located, read_text
-from clrp.numeric import plain
+from clrp.formats.json_text import dump_object, require_format
+from clrp.formats.text import PathLike, located
+from clrp.instance import Instance
+from clrp.numeric import as_amount, plain
 from clrp.plan import Plan, Route
-from clrp.result import Result
+from clrp.result import Progress, Result, Status, Verdict
+from clrp.roads import Roads
+from clrp.travel import Euclidean, GreatCircle
 
 FORMAT = 1
 
+_COST_PARTS = ("opening_cost", "route_cost", "travel_cost")
 
-def read_plan(path: PathLike) -> Plan:
-    """Read the routes of a plan or result file."""
-    data = parse_json(path, read_text(path))
+
+def parse_plan(path: PathLike, data: object) -> Plan:
     if not isinstance(data, dict) or not isinstance(data.get("routes"), list):
         raise InputError(f"{path}: holds no plan: expected an object with a list of 'routes'")
-    if data.get("format", FORMAT) != FORMAT:
-        raise InputError(f"{path}: has format {data['format']!r}, but this clrp reads {FORMAT}")
+    require_format(path, data, FORMAT)
     routes = []
     for number, entry in enumerate(data["routes"], start=1):
         with located(f"{path}, route {number}"):
@@ -30,44 +36,112 @@ def read_plan(path: PathLike) -> Plan:
     return Plan(routes)
 
 
+def parse_result(
+    path: PathLike, data: dict[str, Any], instance: Instance, plan: Plan | None
+) -> Result:
+    """The result as it was saved. The caller has made sure that it belongs to the instance."""
+
+    def figures(entry: Any, *names: str) -> dict[str, Any]:
+        given = (name for name in names if entry.get(name) is not None)
+        return {name: as_amount(entry[name], repr(name)) for name in given}
+
+    def moment(entry: Any) -> dict[str, Any]:
+        return {"seconds": 0.0} | figures(entry, "seconds", "cost", "lower_bound")
+
+    with located(str(path)):
+        if data["status"] not in get_args(Status) or data.get("verdict") not in (
+            None,
+            *get_args(Verdict),
+        ):
+            raise InputError("the 'status' or the 'verdict' is none that clrp gives")
+        try:
+            return Result(
+                **moment(data),
+                **figures(data, "given_cost"),
+                status=data["status"],
+                instance=instance,
+                plan=plan,
+                reason=data.get("reason"),
+                verdict=data.get("verdict"),
+                warnings=tuple(map(str, data.get("warnings", ()))),
+                interrupted=bool(data.get("interrupted")),
+                history=tuple(Progress(**moment(entry)) for entry in data.get("history", ())),
+            )
+        except (TypeError, AttributeError):
+            raise InputError("'warnings' must list texts, and 'history' objects") from None
+
+
+def fingerprint(instance: Instance) -> str:
+    """Tells whether a saved bound is about this instance. The recipe must never change."""
+    depots = [
+        [
+            str(d.id),
+            d.x,
+            d.y,
+            d.capacity,
+            d.opening_cost,
+            d.vehicle_capacity,
+            d.route_cost,
+            d.max_vehicles,
+            d.forced,
+        ]
+        for d in instance.depots
+    ]
+    customers = [[str(c.id), c.x, c.y, c.demand] for c in instance.customers]
+    digest = hashlib.sha256(json.dumps([depots, customers, instance.max_depots]).encode())
+    if isinstance(instance.travel, Euclidean | GreatCircle):
+        digest.update(json.dumps(asdict(instance.travel), sort_keys=True).encode())
+    else:
+        digest.update(np.ascontiguousarray(instance.costs, dtype="<f8").data)
+    return digest.hexdigest()[:16]
+
+
 def to_json(item: Plan | Result | Check) -> str:
     """One object, with a line for each field and each route."""
     fields: dict[str, Any] = {"format": FORMAT}
     if isinstance(item, Check):
         fields |= {"feasible": item.feasible, "violations": item.violations}
-        fields |= _numbers(item, "cost", "opening_cost", "route_cost", "travel_cost")
+        fields |= _numbers(item, "cost", *_COST_PARTS)
     elif isinstance(item, Result):
         fields |= _result_fields(item)
     else:
-        fields["routes"] = _routes(item)
-    lines = [f' "{key}": {_value(key, value)}' for key, value in fields.items()]
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+        fields["routes"] = route_fields(item)
+    return dump_object(fields)
+
+
+def route_fields(plan: Plan, instance: Instance | None = None) -> list[dict[str, Any]]:
+    routes: list[dict[str, Any]] = [
+        {"depot": r.depot, "customers": r.customers} for r in plan.routes
+    ]
+    if instance is not None and isinstance(instance.travel, Roads):
+        for fields, route in zip(routes, plan.routes, strict=True):
+            fields["roads"] = instance.roads_driven(route)
+    return routes
 
 
 def _result_fields(result: Result) -> dict[str, Any]:
     fields: dict[str, Any] = {"status": result.status}
     if result.verdict:
         fields |= {"verdict": result.verdict} | _numbers(result, "given_cost")
+    plan = result.plan
+    checked = Check(violations=()) if plan is None else check(result.instance, plan)
     return fields | {
         **_numbers(result, "cost", "lower_bound"),
         "gap": result.gap,
         "seconds": round(result.seconds, 3),
+        **_numbers(checked, *_COST_PARTS),
+        "open_depots": None if plan is None else result.open_depots,
         "reason": result.reason,
         "warnings": result.warnings,
         "interrupted": result.interrupted,
-        "routes": None if result.plan is None else _routes(result.plan),
+        "instance_fingerprint": fingerprint(result.instance),
+        "routes": None if plan is None else route_fields(plan, result.instance),
+        "history": [
+            {"seconds": round(now.seconds, 3)} | _numbers(now, "cost", "lower_bound")
+            for now in result.history
+        ],
     }
 
 
 def _numbers(item: object, *names: str) -> dict[str, float | None]:
     return {name: plain(getattr(item, name)) for name in names}
-
-
-def _routes(plan: Plan) -> list[dict[str, Any]]:
-    return [{"depot": route.depot, "customers": route.customers} for route in plan.routes]
-
-
-def _value(key: str, value: Any) -> str:
-    if key == "routes" and value:
-        return "[\n  " + ",\n  ".join(map(json.dumps, value)) + "\n ]"
-    return json.dumps(value)

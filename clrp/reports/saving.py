@@ -1,12 +1,104 @@
-"""Saving a result or a plan."""
+"""Saving a result, a plan or a comparison, in the form that the file's extension names."""
 
+from pathlib import Path
+
+from clrp.comparing import Comparison
+from clrp.errors import InputError
 from clrp.formats.plan_json import to_json
-from clrp.formats.text import PathLike
+from clrp.formats.plans import unproved_result
+from clrp.formats.smio_plan import format_smio_plan, require_plain_ids
+from clrp.formats.tables.sheets import csv_bytes, workbook_bytes
+from clrp.formats.text import PathLike, located
 from clrp.formats.writing import write_file
+from clrp.instance import Instance
 from clrp.plan import Plan
+from clrp.reports.comparison import comparison_json, comparison_rows
+from clrp.reports.geojson import format_geojson, require_positions
+from clrp.reports.ledger import Ledger
+from clrp.reports.route_sheets import result_sheets, stop_rows
 from clrp.result import Result
 
+_IMAGES = ("png", "svg", "pdf")
+_COMMON_KINDS = ("json", "html", *_IMAGES, "xlsx", "csv")
+_PLAN_KINDS = ("geojson", "sol", "txt")
 
-def save(item: Result | Plan, path: PathLike) -> None:
-    """Save a result or a plan as JSON, which `read_plan` reads back."""
-    write_file(path, to_json(item))
+
+def save(
+    item: Result | Plan | Comparison,
+    path: PathLike,
+    *,
+    instance: Instance | None = None,
+    title: str | None = None,
+) -> None:
+    """Save as .json, .html, .png, .svg, .pdf, .xlsx or .csv; a result also as .geojson or .sol.
+
+    A bare plan needs its `instance` for all but JSON. `title` heads a page or a plot.
+    """
+    if isinstance(item, Plan) and instance is not None:
+        item = unproved_result(instance, item)
+        if item.plan is None:
+            raise InputError(f"{path}: not written, because {item.reason}")
+    if not isinstance(item, Result | Plan | Comparison):
+        raise InputError(
+            f"save takes a result, a plan or a comparison, not {item!r}; for an instance, use "
+            "clrp.write"
+        )
+    kind = output_kind(
+        path,
+        item.instance if isinstance(item, Result) else None,
+        plan=not isinstance(item, Comparison),
+    )
+    if kind == "json":
+        write_file(path, comparison_json(item) if isinstance(item, Comparison) else to_json(item))
+    elif isinstance(item, Plan):
+        raise InputError(f"{path}: a bare plan needs instance= to be saved as anything but JSON")
+    elif kind in _IMAGES:
+        from clrp.reports.plots import image_bytes, plot
+
+        write_file(path, image_bytes(plot(item, title=title), kind))
+    elif isinstance(item, Comparison):
+        write_file(path, _comparison_content(item, kind, title))
+    else:
+        with located(str(path)):
+            content = _result_content(Ledger(item), kind, title)
+        write_file(path, content)
+
+
+def output_kind(path: PathLike, instance: Instance | None, *, plan: bool) -> str:
+    """The form that the extension names. It fails now for one that could not be written later."""
+    kind = Path(path).suffix.lower().removeprefix(".") or "json"
+    kind = "html" if kind == "htm" else kind
+    kinds = _COMMON_KINDS + _PLAN_KINDS * plan
+    with located(str(path)):
+        if kind not in kinds:
+            raise InputError(f"unknown kind of output: end the name in .{', .'.join(kinds)}")
+        if instance is not None and kind == "geojson":
+            require_positions(instance)
+        if instance is not None and kind in ("sol", "txt"):
+            require_plain_ids([site.id for site in instance.sites])
+    return kind
+
+
+def _result_content(ledger: Ledger, kind: str, title: str | None) -> str | bytes:
+    if kind == "html":
+        from clrp.reports.page import format_page
+
+        return format_page(ledger, title)
+    if kind == "xlsx":
+        return workbook_bytes(result_sheets(ledger))
+    if kind == "csv":
+        return csv_bytes(stop_rows(ledger))
+    if kind == "geojson":
+        return format_geojson(ledger)
+    if (plan := ledger.result.plan) is None:
+        raise InputError("not written, because there is no plan")
+    return format_smio_plan(plan, ledger.result.cost, len(ledger.open_accounts))
+
+
+def _comparison_content(comparison: Comparison, kind: str, title: str | None) -> str | bytes:
+    if kind == "html":
+        from clrp.reports.page import format_comparison_page
+
+        return format_comparison_page(comparison, title)
+    rows = comparison_rows(comparison)
+    return csv_bytes(rows) if kind == "csv" else workbook_bytes({"Comparison": rows})

@@ -2,6 +2,8 @@
 
 from clrp.checking import Check, check
 from clrp.numeric import show
+from clrp.plan import Id
+from clrp.reports.wording import label, one_line, percent
 from clrp.result import Progress, Result
 
 _MOST_VIOLATIONS = 20
@@ -10,7 +12,7 @@ _MOST_VIOLATIONS = 20
 def describe_progress(now: Progress) -> str:
     return (
         f"{now.seconds:.1f} s   cost {_cost(now.cost)}   "
-        f"bound {_cost(now.lower_bound)}   gap {_percent(now.gap)}"
+        f"bound {_cost(now.lower_bound)}   gap {percent(now.gap)}"
     )
 
 
@@ -23,16 +25,15 @@ def describe_result(result: Result, *, routes: bool = True) -> str:
         rows["Cost"] = _breakdown(check(result.instance, result.plan))
         if routes:
             lines = [
-                f"depot {route.depot}: {' '.join(map(str, route.customers))}"
+                one_line(f"depot {route.depot}: {_ids(route.customers)}")
                 for route in result.plan.routes
             ]
     if result.lower_bound is not None:
         rows["Lower bound"] = _cost(result.lower_bound)
     if result.gap is not None:
-        rows["Gap"] = _percent(result.gap)
+        rows["Gap"] = percent(result.gap)
     if result.plan is not None:
-        forced = [depot.id for depot in result.instance.depots if depot.forced == "open"]
-        opened = dict.fromkeys(map(str, [*result.plan.depots, *forced]))
+        opened = [label(d) for d in result.instance.depots if d.id in result.open_depots]
         rows["Open depots"] = ", ".join(opened) or "none"
         rows["Routes"] = str(len(result.plan.routes))
     rows["Time"] = f"{result.seconds:.1f} s" + (", interrupted" if result.interrupted else "")
@@ -43,10 +44,15 @@ def describe_check(checked: Check) -> str:
     rows = {"Plan": "feasible" if checked.feasible else "invalid"}
     if checked.cost is not None:
         rows["Cost"] = _breakdown(checked)
-    lines = [f"- {violation}" for violation in checked.violations[:_MOST_VIOLATIONS]]
+    lines = [one_line(f"- {violation}") for violation in checked.violations[:_MOST_VIOLATIONS]]
     if (hidden := len(checked.violations) - _MOST_VIOLATIONS) > 0:
         lines.append(f"- and {hidden} more, which --json lists")
     return "\n".join([_table(rows), *lines])
+
+
+def _ids(ids: tuple[Id, ...]) -> str:
+    texts = [str(each) for each in ids]
+    return (", " if any(" " in text for text in texts) else " ").join(texts)
 
 
 def _verdict(result: Result) -> str | None:
@@ -54,7 +60,7 @@ def _verdict(result: Result) -> str | None:
     if result.verdict == "improvable":
         return f"improvable: the given plan costs {given}, and this one {_cost(result.cost)}"
     if result.verdict == "unproved" and result.gap is not None:
-        return f"unproved: no better plan was found, and none saves over {_percent(result.gap)}"
+        return f"unproved: no better plan was found, and none saves over {percent(result.gap)}"
     return result.verdict
 
 
@@ -66,16 +72,10 @@ def _breakdown(checked: Check) -> str:
 
 
 def _table(rows: dict[str, str | None] | dict[str, str]) -> str:
-    return "\n".join(f"{label:<13}{value}" for label, value in rows.items() if value)
+    return "\n".join(f"{name:<13}{one_line(value)}" for name, value in rows.items() if value)
 
 
 def _cost(value: float | None) -> str:
     if value is None:
         return "-"
     return show(round(value, 4)) if value >= 1 else f"{value:.6g}"
-
-
-def _percent(gap: float | None) -> str:
-    if gap is None:
-        return "-"
-    return "under 0.01%" if 0 < gap < 0.0001 else f"{gap:.2%}"

@@ -39,12 +39,10 @@ def parse_distances(grid: Grid, sites: Sites, reading: Reading, symmetric: bool 
         )
     np.fill_diagonal(costs, 0)
     given = ~np.isnan(costs)
-    unlisted = np.flatnonzero(given.sum(axis=0) + given.sum(axis=1) == 2) if len(sites) > 1 else []
-    if len(unlisted) and any(isinstance(site, Customer) for site in sites):
-        raise InputError(
-            f"{grid.place}: gives no cost to or from "
-            f"{listing(site_name(sites[k]) for k in unlisted)}"
-        )
+    mentions = given.sum(axis=0) + given.sum(axis=1) - 2
+    unlisted = [site_name(site) for site, count in zip(sites, mentions, strict=True) if not count]
+    if unlisted and any(isinstance(site, Customer) for site in sites):
+        raise InputError(f"{grid.place}: gives no cost to or from {listing(unlisted)}")
     one_way_only = (given & given.T).sum() == len(sites) and not given.all()
     if symmetric is None and one_way_only and (not as_pairs or _has_no_round_trip(given)):
         warn(f"{grid.place}: gives each cost in one direction only, so the way back costs the same")

@@ -1,0 +1,38 @@
+"""The command `convert`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import clrp
+from clrp.cli.loading import Loaded, takes_instance
+from clrp.cli.output import announce_saved
+
+
+@takes_instance
+def convert(
+    loaded: Loaded,
+    target: Annotated[
+        Path,
+        Argument(
+            metavar="TARGET",
+            help="A file that ends in .json, .xlsx, .dat (Prodhon), .txt (SMIO) or .vrp "
+            "(CVRPLIB); or a folder, for CSV files.",
+        ),
+    ],
+    format: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="json, xlsx, csv, prodhon, smio, akca, schneider or cvrplib, whatever the name.",
+        ),
+    ] = None,
+) -> None:
+    """Write an instance in another format, unless that would lose anything."""
+    loaded.protect(target)
+    if target.is_dir():
+        for file in target.iterdir():
+            loaded.protect(file)
+    clrp.write(loaded.instance, target, format=format)
+    announce_saved(target)

@@ -1,0 +1,32 @@
+"""The command `plot`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit
+
+import clrp
+from clrp.cli.loading import Loaded, takes_instance
+from clrp.cli.output import Outputs, check_outputs, print_warning, save_outputs
+
+
+@takes_instance
+def plot(
+    loaded: Loaded,
+    plan: Annotated[
+        Path, Argument(metavar="PLAN", help="A plan, a route sheet or a saved result.")
+    ],
+    outputs: Outputs = None,
+) -> None:
+    """Draw a saved plan, as PLAN.png or any other output, without solving."""
+    outputs = outputs or [plan.with_suffix(".png")]
+    check_outputs(outputs, loaded, also_read=plan)
+    result = clrp.read_result(
+        plan, loaded.instance, decimal=loaded.decimal, encoding=loaded.encoding
+    )
+    if result.verdict == "invalid":
+        if result.plan is None:
+            raise clrp.InputError(f"{plan}: cannot be drawn: {result.reason}")
+        print_warning(f"the plan breaks the rules: {result.reason}")
+    save_outputs(loaded.noted_in(result), outputs, loaded)
+    raise Exit(1 if result.verdict == "invalid" else 0)

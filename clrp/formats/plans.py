@@ -1,0 +1,114 @@
+"""Reading a plan or a saved result, whose format is recognised by its content."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from clrp.checking import check
+from clrp.errors import InputError, listing, warn
+from clrp.formats.decoding import PathLike, decode, read_bytes
+from clrp.formats.json_text import looks_like_json, parse_json, require_format
+from clrp.formats.notation import named_mark
+from clrp.formats.plan_json import FORMAT, fingerprint, parse_plan, parse_result
+from clrp.formats.smio_plan import parse_smio_plan
+from clrp.formats.tables.grid import Grid, csv_grid, is_workbook, workbook_grids
+from clrp.formats.tables.route_sheet import parse_route_sheet
+from clrp.formats.text import data_lines, loose_id
+from clrp.instance import Customer, Depot, Instance
+from clrp.numeric import COST_TOLERANCE
+from clrp.plan import Id, Plan
+from clrp.result import Result
+
+
+def read_plan(
+    path: PathLike,
+    instance: Instance | None = None,
+    *,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Plan:
+    """Read the routes of a JSON plan or result, a route sheet, or an SMIO plan.
+
+    Given the instance, ids that a spreadsheet has changed, such as 007 to 7, are restored.
+    """
+    return _plan(path, _content(path, encoding), instance, decimal)
+
+
+def read_result(
+    path: PathLike, instance: Instance, *, decimal: str | None = None, encoding: str | None = None
+) -> Result:
+    """Read a saved result, with its bound and history; or any plan, as a result with no bound."""
+    content = _content(path, encoding)
+    saved = content if isinstance(content, dict) and "status" in content else {}
+    belongs = bool(saved) and saved.get("instance_fingerprint") == fingerprint(instance)
+    if belongs and saved.get("routes") is None:
+        require_format(path, saved, FORMAT)
+        return parse_result(path, saved, instance, None)
+    result = unproved_result(instance, _plan(path, content, instance, decimal))
+    if belongs and result.cost is not None and result.verdict is None:
+        whole = parse_result(path, saved, instance, result.plan)
+        if math.isclose(whole.cost or 0, result.cost, rel_tol=COST_TOLERANCE):
+            return whole
+    if saved.get("lower_bound") is not None:
+        warn(f"{path}: was saved for other data, options or routes, so its bound is left out")
+    return result
+
+
+def unproved_result(instance: Instance, plan: Plan) -> Result:
+    """A plan that breaks a rule is kept, for reports to show, as long as it has a cost."""
+    checked = check(instance, plan)
+    return Result(
+        status="feasible" if checked.feasible else "unknown",
+        verdict=None if checked.feasible else "invalid",
+        reason=listing(checked.violations, 3) or None,
+        instance=instance,
+        plan=None if checked.cost is None else plan,
+        cost=checked.cost,
+        seconds=0.0,
+    )
+
+
+def _content(path: PathLike, encoding: str | None) -> dict[str, Any] | list[Grid] | str:
+    """A JSON object, tables, or the text of an SMIO plan."""
+    if is_workbook(path, raw := read_bytes(path)):
+        return workbook_grids(path, raw)
+    if not (text := decode(path, raw, encoding)).strip():
+        raise InputError(f"{path}: the file is empty")
+    if looks_like_json(text):
+        return data if isinstance(data := parse_json(path, text), dict) else {}
+    smio = re.search(r'(?im)^[\s"]*ROUTES?[\s,;]*:', text) and re.search(
+        r'(?im)^[\s"]*DEPOT(S_OPENED|\b)', text
+    )
+    return text if smio else [csv_grid(path, text)]
+
+
+def _plan(
+    path: PathLike,
+    content: dict[str, Any] | list[Grid] | str,
+    instance: Instance | None,
+    decimal: str | None,
+) -> Plan:
+    if isinstance(content, dict):
+        plan = parse_plan(path, content)
+    elif isinstance(content, str):
+        plan = parse_smio_plan(path, data_lines(path, content.replace(",", " ")))
+    else:
+        plan = parse_route_sheet(path, content, named_mark(decimal))
+    if instance is None:
+        return plan
+    depot, customer = _restorer(instance.depots), _restorer(instance.customers)
+    return Plan((depot(route.depot), map(customer, route.customers)) for route in plan.routes)
+
+
+def _restorer(sites: Sequence[Depot | Customer]) -> Callable[[Id], Id]:
+    exact = {str(site.id): site.id for site in sites}
+    alike: dict[str, list[Id]] = {}
+    for site in sites:
+        alike.setdefault(loose_id(site.id), []).append(site.id)
+
+    def restore(written: Id) -> Id:
+        candidates = alike.get(loose_id(written), [])
+        return exact.get(str(written), candidates[0] if len(candidates) == 1 else written)
+
+    return restore

@@ -1,0 +1,119 @@
+"""A result as tables: one of stops, which can be edited and read back, and three that sum up."""
+
+from typing import Any
+
+from clrp.formats.tables.sheets import Rows
+from clrp.numeric import plain
+from clrp.reports.ledger import Ledger
+from clrp.reports.wording import conclusion
+from clrp.roads import Roads
+
+_LONGEST_CELL = 32_767
+
+
+def result_sheets(ledger: Ledger) -> dict[str, Rows]:
+    return {
+        "Summary": _summary(ledger),
+        "Depots": _depots(ledger),
+        "Routes": _routes(ledger),
+        "Stops": stop_rows(ledger),
+    }
+
+
+def stop_rows(ledger: Ledger) -> Rows:
+    axes = (
+        {"latitude": "y", "longitude": "x"} if ledger.instance.geographic else {"x": "x", "y": "y"}
+    )
+    records = [
+        {
+            "route": trip.number,
+            "depot": trip.depot.id,
+            "stop": number,
+            "customer": stop.id,
+            "name": stop.name,
+            **{title: getattr(stop, axis) for title, axis in axes.items()},
+            "demand": stop.demand,
+            "travel_cost": _rounded(trip.legs[number - 1]),
+            "return_cost": _rounded(trip.legs[-1]) if number == len(trip.stops) else None,
+        }
+        for trip in ledger.trips
+        for number, stop in enumerate(trip.stops, start=1)
+    ]
+    return as_rows(records, "route", "depot", "stop", "customer")
+
+
+def as_rows(records: list[dict[str, Any]], *always: str) -> Rows:
+    """A header and rows, without the columns that are empty throughout."""
+    filled = [
+        title
+        for title in (records[0] if records else ())
+        if any(r[title] is not None for r in records)
+    ]
+    titles = filled or list(always)
+    return [titles, *([record[title] for title in titles] for record in records)]
+
+
+def _summary(ledger: Ledger) -> Rows:
+    result = ledger.result
+    rows = [
+        ("Status", result.status),
+        ("Total cost", _rounded(result.cost)),
+        *((f"{name} cost", _rounded(part)) for name, part in ledger.cost_parts.items()),
+        ("Lower bound", _rounded(result.lower_bound)),
+        ("Gap (%)", _percent(result.gap)),
+        ("Open depots", len(ledger.open_accounts)),
+        ("Routes", len(ledger.trips)),
+        ("Conclusion", conclusion(result)),
+        *(("Warning", warning) for warning in result.warnings),
+        ("To try a change", "Edit the sheet Stops, then run clrp check on this file."),
+    ]
+    return [("Result", "Value"), *(row for row in rows if row[1] is not None)]
+
+
+def _depots(ledger: Ledger) -> Rows:
+    records = [
+        {
+            "depot": account.depot.id,
+            "name": account.depot.name,
+            "status": "open" if account.is_open else "closed",
+            "routes": len(account.trips),
+            "customers": account.customers,
+            "load": _rounded(account.load),
+            "capacity": None if account.use is None else account.depot.capacity,
+            "use (%)": _percent(account.use),
+            "opening_cost": account.depot.opening_cost * account.is_open,
+            "total_cost": _rounded(account.cost),
+        }
+        for account in ledger.accounts
+    ]
+    return as_rows(records, "depot")
+
+
+def _routes(ledger: Ledger) -> Rows:
+    instance = ledger.instance
+    records = [
+        {
+            "route": trip.number,
+            "depot": trip.depot.id,
+            "stops": len(trip.stops),
+            "load": _rounded(trip.load),
+            "use (%)": _percent(trip.use),
+            "km": None if trip.kilometres is None else round(trip.kilometres, 1),
+            "route_cost": trip.depot.route_cost,
+            "travel_cost": _rounded(trip.travel_cost),
+            "total_cost": _rounded(trip.cost),
+            "roads": " ".join(map(str, instance.roads_driven(trip.route)))[:_LONGEST_CELL]
+            if isinstance(instance.travel, Roads)
+            else None,
+        }
+        for trip in ledger.trips
+    ]
+    return as_rows(records, "route")
+
+
+def _rounded(value: float | None) -> float | None:
+    return plain(value if value is None or value < 1 else round(value, 4))
+
+
+def _percent(share: float | None) -> float | None:
+    return None if share is None else round(100 * share, 2)

@@ -1,0 +1,55 @@
+"""Numbers and conclusions in the words that every report uses."""
+
+import math
+import re
+
+from clrp.errors import printable
+from clrp.instance import Customer, Depot
+from clrp.result import Result
+
+
+def one_line(text: object) -> str:
+    return printable(re.sub(r"[\n\t]+", " ", str(text)))
+
+
+def label(site: Depot | Customer) -> str:
+    """The id, and the name where it adds to it."""
+    return one_line(site.id if site.name in (None, str(site.id)) else f"{site.id} {site.name}")
+
+
+def figure(value: float | None) -> str:
+    """For reading rather than computing: 54,793 and 203.98."""
+    if value is None or math.isinf(value):
+        return "–" if value is None else "unlimited"
+    if 0 < abs(value) < 1:
+        return f"{value:.3g}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def percent(share: float | None) -> str:
+    if share is None:
+        return "-"
+    return "under 0.01%" if 0 < share < 0.0001 else f"{share:.2%}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def conclusion(result: Result) -> str:
+    """What is proved, in one plain sentence."""
+    if result.verdict == "invalid":
+        return f"This plan breaks the rules: {result.reason}."
+    if result.status == "infeasible":
+        return f"No plan can exist: {result.reason}."
+    if result.status == "optimal":
+        return "This plan is proved to be the cheapest possible."
+    if result.lower_bound is None:
+        if result.plan is None:
+            return "No plan was found in the time given, though one may exist."
+        return "This plan keeps every rule, but no bound says how much cheaper another might be."
+    floor = figure(result.lower_bound)
+    if result.gap is None:
+        return f"No plan can cost less than {floor}."
+    most = math.ceil(result.gap * 10_000) / 100  # rounded up, so that the claim stays true
+    return f"No plan can cost less than {floor}, so a better one could save at most {most:.2f}%."
