@@ -9,6 +9,12 @@ from clrp.heuristics.method import Method, UserHeuristic, UserMethod
 
 _CLASSES = {
     "depot-race": "DepotRace",
+    "grasp": "Grasp",
+    "split-memetic": "SplitMemetic",
+    "hybrid-ga": "HybridGa",
+    "memetic": "Memetic",
+    "ga-ils": "GaIls",
+    "ils": "Ils",
 }
 _DEFAULT = "depot-race"
 _WORDS = {"true": True, "on": True, "false": False, "off": False, "none": None}

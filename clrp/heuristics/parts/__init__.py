@@ -1,0 +1,1 @@
+"""What the published methods are built from: constructions, Split and local search."""

@@ -1,0 +1,1 @@
+"""The methods of five papers, each with its own representation, operators and parameters."""

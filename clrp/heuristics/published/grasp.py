@@ -1,0 +1,78 @@
+"""GRASP with learning and path relinking (Prins, Prodhon and Wolfler Calvo 2006)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count, permutations
+
+from clrp.heuristics.parts.chain_moves import detach, relocate, swap
+from clrp.heuristics.parts.local_search import LocalSearch, Neighbourhood
+from clrp.heuristics.parts.location_search import LocationRoutingSearch
+from clrp.heuristics.parts.problem import Problem, Solution
+from clrp.heuristics.parts.savings import extended_savings
+from clrp.heuristics.parts.two_opt import two_opt
+from clrp.heuristics.published.base import PublishedMethod
+from clrp.heuristics.published.relinking import choose_elite, relink
+
+_MOVES = tuple(map(Neighbourhood, (relocate, detach, swap, two_opt)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grasp(PublishedMethod):
+    """Randomised savings and local search, then path relinking (Prins et al. 2006)."""
+
+    iterations: int = 60  # constructions in all: maxit
+    shortlist: int = 7  # the most mergers to draw from: α_max
+    diversification: int = 7  # iterations in a row that try new depots: maxitdiv
+    intensification: int = 5  # iterations in a row on the best of those depots: maxitint
+    candidates: int = 10  # the best solutions, from which the elite is chosen: NBest
+    elite: int = 3  # solutions to relink: NMaxDist
+    learning: bool = True  # without it, every iteration diversifies
+    relinking: bool = True
+    neighbours: int | None = 40  # paired with each customer in the local search; None for all
+    depot_search: bool = False  # not in the paper: a local search that also changes depots
+
+    def __post_init__(self) -> None:
+        self._require_counts("iterations", "shortlist", "diversification", "candidates", "elite")
+        self._require_counts("intensification", least=0)
+        self._require_counts("neighbours", optional=True)
+        self._require_switches("learning", "relinking", "depot_search")
+
+    def _solutions(self, problem: Problem, start: Solution | None) -> Iterator[Solution]:
+        search = (
+            LocationRoutingSearch(problem, self.neighbours)
+            if self.depot_search
+            else LocalSearch(problem, _MOVES, self.neighbours)
+        )
+        subsets = depot_subsets(problem)
+        period = self.diversification + (self.intensification if self.learning else 0)
+        diverse = [] if start is None else [search.improve(start.routes)]
+        intense: list[Solution] = []
+        yield from diverse
+        for iteration in range(self.iterations):
+            diversifying = iteration % period < self.diversification
+            depots = (
+                next(subsets) if diversifying else _best(diverse[-self.diversification :]).depots
+            )
+            routes = extended_savings(problem, depots, self.shortlist, confined=not diversifying)
+            yield (solution := search.improve(routes))
+            (diverse if diversifying else intense).append(solution)
+        if self.relinking:
+            pool = sorted([*diverse, _best(diverse + intense)], key=lambda s: s.fitness)
+            for origin, guide in permutations(choose_elite(pool[: self.candidates], self.elite), 2):
+                for routes in relink(problem, origin.routes, guide.routes):
+                    yield search.improve(routes)
+
+
+def depot_subsets(problem: Problem) -> Iterator[list[int]]:
+    """First all depots; then each in turn with a random second, and with those forced open."""
+    turns, forced = problem.openable([]), sorted(problem.forced & set(problem.usable))
+    if problem.arrays.max_depots == problem.m:
+        yield turns
+    for turn in count():
+        subset = sorted({*forced, turns[turn % len(turns)]})
+        # The second may be the first again, or an instance of two depots would never try one.
+        yield sorted({*subset, problem.pick([turns[turn % len(turns)], *problem.openable(subset)])})
+
+
+def _best(solutions: list[Solution]) -> Solution:
+    return min(solutions, key=lambda solution: solution.fitness)

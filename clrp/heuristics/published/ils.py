@@ -1,0 +1,109 @@
+"""The iterated local search of Derbel, Jarboui, Hanafi and Chabchoub (2012)."""
+
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+
+from clrp.arrays import Arrays
+from clrp.budget import Budget
+from clrp.errors import InputError
+from clrp.heuristics.parts.chain_moves import detach, relocate, swap
+from clrp.heuristics.parts.local_search import LocalSearch, Neighbourhood
+from clrp.heuristics.parts.pricing import OTHER_ROUTE, SAME_ROUTE
+from clrp.heuristics.parts.problem import Problem, Routes, Solution
+from clrp.heuristics.parts.split import Split
+from clrp.heuristics.published.base import PublishedMethod
+from clrp.heuristics.published.vectors import decode, random_vectors
+from clrp.numeric import as_amount
+
+MOVES = (
+    Neighbourhood(swap, OTHER_ROUTE),
+    Neighbourhood(relocate, OTHER_ROUTE),
+    Neighbourhood(detach),
+    Neighbourhood(swap, SAME_ROUTE),
+    Neighbourhood(relocate, SAME_ROUTE),
+)
+SPLIT_LABELS = 4
+_OPENING_CHANCE = 0.25
+
+
+@dataclass(frozen=True, kw_only=True)
+class PenalisedMethod(PublishedMethod):
+    """The parameters that the iterated local search has both alone and in the genetic algorithm."""
+
+    penalty: float = 1000.0  # the weight of an overload: α
+    neighbours: int | None = 20  # paired with each customer in the local search; None for all
+
+    def __post_init__(self) -> None:
+        self._require_counts("neighbours", optional=True)
+        if not as_amount(self.penalty, "penalty"):
+            raise InputError("penalty must be above 0")
+
+    def _problem(self, arrays: Arrays, budget: Budget) -> Problem:
+        return Problem(arrays, budget, self.penalty)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ils(PenalisedMethod):
+    """Swaps and insertions, perturbed by moving customers to other depots (Derbel et al. 2012)."""
+
+    patience: int = 1000  # perturbations in a row with no new best, before it stops
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._require_counts("patience", least=0)
+
+    def _solutions(self, problem: Problem, start: Solution | None) -> Iterator[Solution]:
+        start = start or decode(problem, Split(problem, SPLIT_LABELS), random_vectors(problem))
+        search = LocalSearch(problem, MOVES, self.neighbours)
+        yield from iterate(problem, search, start, self.patience)
+
+
+def iterate(
+    problem: Problem, search: LocalSearch, start: Solution, patience: int
+) -> Generator[Solution, None, Solution]:
+    """Yield each local optimum, and return the best."""
+    yield (best := search.improve(start.routes))
+    idle = 0
+    while idle < patience:
+        kept, moved = perturb(problem, best.routes)
+        yield (trial := search.improve(kept + moved, settled=len(kept)))
+        idle += 1
+        if trial.fitness < best.fitness - problem.noise(best.fitness):
+            best, idle = trial, 0
+    return best
+
+
+def perturb(problem: Problem, routes: Routes) -> tuple[Routes, Routes]:
+    """The routes that stay, and new ones for the customers of a random route, depot or two.
+
+    In the paper a depot has one route, so emptying a depot and emptying a route are the same.
+    """
+    opened = problem.rng.permutation(sorted({depot for depot, _ in routes})).tolist()
+    if depots := int(problem.rng.integers(3)):
+        return vacate(problem, routes, opened[:depots])
+    return scatter(problem, routes, int(problem.rng.integers(len(routes))))
+
+
+def vacate(problem: Problem, routes: Routes, depots: list[int]) -> tuple[Routes, Routes]:
+    """Hand these depots' routes to a random depot, open or not, and to more if room is short."""
+    kept = [route for route in routes if route[0] not in depots]
+    opened = sorted({depot for depot, _ in kept})
+    others = [d for d in opened + problem.openable(opened) if d not in depots]
+    hosts = [problem.pick(others or depots)]
+    while not problem.holds_demand({*opened, *hosts}) and (
+        more := problem.openable(opened + hosts)
+    ):
+        hosts.append(problem.pick(more))
+    return kept, [(problem.pick(hosts), stops) for depot, stops in routes if depot in depots]
+
+
+def scatter(problem: Problem, routes: Routes, r: int) -> tuple[Routes, Routes]:
+    """Deal the customers of route r at random to the open depots, and at times to one more."""
+    hosts = sorted({depot for depot, _ in routes})
+    if problem.rng.random() < _OPENING_CHANCE and (closed := problem.openable(hosts)):
+        hosts.append(problem.pick(closed))
+    customers = problem.rng.permutation(routes[r][1]).tolist()
+    dealt: dict[int, list[int]] = {}
+    for j, host in zip(customers, problem.rng.choice(hosts, len(customers)).tolist(), strict=True):
+        dealt.setdefault(host, []).append(j)
+    return routes[:r] + routes[r + 1 :], list(dealt.items())

@@ -1,0 +1,71 @@
+"""The memetic algorithm on giant tours of Duhamel, Lacomme, Prins and Prodhon."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from clrp.heuristics.parts.genetics import Population, order_crossover, random_cuts
+from clrp.heuristics.parts.location_search import LocationRoutingSearch
+from clrp.heuristics.parts.nearest_neighbour import from_depot, from_random_depots
+from clrp.heuristics.parts.problem import Problem, Routes, Solution
+from clrp.heuristics.parts.savings import bunch_of_flowers, extended_savings
+from clrp.heuristics.parts.split import Split
+from clrp.heuristics.published.base import PublishedMethod
+
+_SHORTLIST = 7  # as in the paper that the savings heuristic comes from
+
+
+@dataclass(frozen=True, kw_only=True)
+class SplitMemetic(PublishedMethod):
+    """Giant tours, cut into routes and given depots by Split (Duhamel et al.)."""
+
+    population: int = 30
+    patience: int = 400  # children in a row with no new best, before a restart
+    restarts: int = 2
+    labels: int | None = 8  # kept at each node of Split; None keeps all
+    local_search: float = 1.0  # the chance that a child is improved
+    neighbours: int | None = 15  # paired with each customer in the local search; None for all
+
+    def __post_init__(self) -> None:
+        self._require_counts("population", least=2)
+        self._require_counts("patience", "restarts", least=0)
+        self._require_counts("labels", "neighbours", optional=True)
+        self._require_probabilities("local_search")
+
+    def _solutions(self, problem: Problem, start: Solution | None) -> Iterator[Solution]:
+        split, search = Split(problem, self.labels), LocationRoutingSearch(problem, self.neighbours)
+        population, rng = Population(self.population, problem.rng), problem.rng
+        if start is not None:
+            population.add(start)
+        for _ in range(1 + self.restarts):
+            del population.members[1:]
+            for turn in range(self.population - len(population.members)):
+                yield (founder := search.improve(starting_routes(problem, split, turn)))
+                population.add(founder)
+            idle = 0
+            while idle < self.patience:
+                first, second = population.parents()
+                tour = order_crossover(first.tour, second.tour, *random_cuts(rng, problem.n))
+                child = problem.evaluate(split.routes(tour))
+                if rng.random() < self.local_search:
+                    child = search.improve(child.routes)
+                yield child
+                record = child.fitness < population.members[0].fitness and child not in population
+                idle = 0 if record else idle + 1
+                population.add(child, among_worst=self.population // 2)
+
+
+def starting_routes(problem: Problem, split: Split, turn: int) -> Routes:
+    """In turn: savings, nearest neighbour, clusters round depots, and a random tour."""
+    if turn % 4 == 1:
+        return from_random_depots(problem)
+    if turn % 4 == 3:
+        return split.routes(problem.rng.permutation(problem.n).tolist())
+    depots: list[int] = []
+    while (closed := problem.openable(depots)) and not (depots and problem.holds_demand(depots)):
+        depots.append(problem.pick(closed))
+    if turn % 4 == 0:
+        return extended_savings(problem, depots, _SHORTLIST)
+    clusters: dict[int, list[int]] = {}
+    for depot, stops in bunch_of_flowers(problem, depots):
+        clusters.setdefault(depot, []).extend(stops)
+    return [route for cluster in clusters.items() for route in from_depot(problem, *cluster)]
