@@ -29,18 +29,16 @@ def parse_akca(lines: list[Line]) -> Instance:
         raise flags.error("the rounding flag must be 0 (real), 1 (up) or 2 (nearest)")
     reject_repeated_ids("customer", body[:n])
     reject_repeated_ids("depot", body[n:])
-    depots = [_depot(line, vehicle_capacity, route_cost) for line in body[n:]]
-    for line, depot in zip(body[n:], depots, strict=True):
-        if (
-            0
-            < line.number(line.words[-1], "vehicles")
-            < min(n, depot.capacity / (vehicle_capacity or 1))
-        ):
+    listed = [parse_depot(line, vehicle_capacity, route_cost) for line in body[n:]]
+    # The published costs ignore the number of vehicles, so it is no limit.
+    for line, (depot, fleet) in zip(body[n:], listed, strict=True):
+        if 0 < fleet < n and fleet * vehicle_capacity < depot.capacity:
             warn(
                 f"{line.place}: the number of vehicles is left out, as in the published costs, "
                 "though it would limit this depot"
             )
             break
+    depots = [depot for depot, _ in listed]
     return Instance(depots, map(parse_customer, body[:n]), travel=_TRAVEL[flag])
 
 
@@ -57,9 +55,11 @@ def parse_customer(line: Line) -> Customer:
         return Customer(parse_id(line.words[0]), x=x, y=y, demand=demand)
 
 
-def _depot(line: Line, vehicle_capacity: float, route_cost: float) -> Depot:
-    # The published costs ignore the last column, so it is no vehicle limit.
-    x, y, cost, capacity, _ = line.numbers("x", "y", "opening cost", "capacity", "vehicles", skip=1)
+def parse_depot(line: Line, vehicle_capacity: float, route_cost: float) -> tuple[Depot, float]:
+    """The depot, and the number of vehicles at the end of its line."""
+    x, y, cost, capacity, fleet = line.numbers(
+        "x", "y", "opening cost", "capacity", "vehicles", skip=1
+    )
     with located(line.place):
         return Depot(
             parse_id(line.words[0]),
@@ -69,4 +69,4 @@ def _depot(line: Line, vehicle_capacity: float, route_cost: float) -> Depot:
             opening_cost=cost,
             vehicle_capacity=vehicle_capacity,
             route_cost=route_cost,
-        )
+        ), fleet

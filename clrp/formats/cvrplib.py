@@ -45,7 +45,7 @@ def parse_cvrplib(path: PathLike, lines: list[Line]) -> Instance:
             instance = _instance(data)
         except InputError:
             raise
-        except (ValueError, RuntimeError, TypeError, IndexError) as error:
+        except (ValueError, RuntimeError, TypeError, IndexError, OverflowError) as error:
             raise InputError(f"not a CVRPLIB instance that clrp can read: {error}") from None
     if unused := [key.upper() for key in data if not _USED.fullmatch(key)]:
         warn(f"{path}: clrp does not model, and leaves out: {listing(unused, 12)}")

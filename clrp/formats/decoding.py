@@ -33,16 +33,18 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
 
 
 def decode(path: PathLike, raw: bytes, encoding: str | None = None) -> str:
-    """`encoding` is for a file that does not mark its own."""
-    named = _marked_encoding(raw) or encoding
-    try:
-        text = raw.decode(named or "utf-8")
-    except LookupError:
-        raise InputError(f"unknown encoding {named!r}: try one such as cp1250") from None
-    except UnicodeError:
-        if named:
-            raise InputError(f"{path}: is not valid {named} text") from None
-        text = None
+    """`encoding` is for a file that is not Unicode, so one option suits a mixed folder."""
+    text = None
+    candidates = [marked] if (marked := _marked_encoding(raw)) else ["utf-8", encoding]
+    for candidate in filter(None, candidates):
+        try:
+            text = raw.decode(candidate)
+            break
+        except LookupError:
+            raise InputError(f"unknown encoding {candidate!r}: try one such as cp1250") from None
+        except UnicodeError:
+            if candidate != "utf-8":
+                raise InputError(f"{path}: is not valid {candidate} text") from None
     if (raw.count(0) if text is None else text.count("\0")) > 8 + len(raw) // 100:
         raise InputError(f"{path}: is neither a text file nor an .xlsx workbook")
     text = re.sub(r"\r\n?", "\n", _guess_code_page(path, raw) if text is None else text)
@@ -68,7 +70,10 @@ def _guess_code_page(path: PathLike, raw: bytes) -> str:
     text = raw.decode("utf-8", errors="surrogateescape")
     strays = len(_STRAY_BYTE.findall(text))
     foreign = b"".join(re.findall(rb"[\x80-\xff]{3,}", raw))
-    if len(re.findall(r"[^\0-\x7f]", text)) >= 2 * strays:
+    letters = re.findall(r"[^\0-\x7f]+", text)
+    if sum(map(len, letters)) > strays and all(
+        len(run) == 1 for run in letters if _STRAY_BYTE.search(run)
+    ):
         encoding = "UTF-8 with some cp1252"
         text = _STRAY_BYTE.sub(
             lambda s: bytes([ord(s[0]) - 0xDC00]).decode("cp1252", "replace"), text

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from clrp.errors import InputError
 
 _BARE = re.compile(r"[+-]?(\d+|\d*\.(\d{1,2}|\d{4,}))", re.ASCII)  # means one thing anywhere
+_TWO_WAYS = re.compile(r"([1-9]\d{0,2})([.,])(\d{3})", re.ASCII)
 _CURRENCY = r"(?:[$€£¥₹₩]|R\$|US\$|EUR|USD|GBP|CHF)"
 _AROUND = re.compile(rf"^{_CURRENCY}\s*|\s*{_CURRENCY}$")
 _SIGNS = str.maketrans({"\u2212": "-", "\u2019": "'"})
@@ -38,7 +39,7 @@ def parse_number(text: str, mark: Callable[[], str | None]) -> float | None:
 
 
 def is_number(text: str) -> bool:
-    return bool(_BARE.fullmatch(text) or _readings(text))
+    return bool(_readings(text))
 
 
 def marks_shown(cells: Iterable[object]) -> set[str]:
@@ -56,6 +57,12 @@ def named_mark(name: str | None) -> str | None:
 
 
 def _readings(text: str) -> dict[str, float]:
+    # The two commonest forms go first, since a matrix may hold millions.
+    if _BARE.fullmatch(text):
+        return dict.fromkeys("." if "." in text else ".,", float(text))
+    if found := _TWO_WAYS.fullmatch(text):
+        whole, mark, rest = found.groups()
+        return {mark: float(f"{whole}.{rest}"), "," if mark == "." else ".": float(whole + rest)}
     tidy = _AROUND.sub("", unicodedata.normalize("NFKC", text).translate(_SIGNS).strip())
     readings = {}
     for mark, form in _FORMS.items():

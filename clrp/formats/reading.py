@@ -171,7 +171,7 @@ def _parse_whole(path: PathLike, text: str, mark: str | None) -> Instance | None
         return parse_cvrplib(path, lines)
     if re.search("(DEPOT|CUSTOMER)_SECTION|ROUTE_FIXED_COST *:", capitals):
         return parse_smio(path, lines)
-    if re.search(r"(LONGUEUR|NBDEPOT)\s*=", capitals):
+    if re.search(r"(LONGUEUR|NBDEPOT)[\s;,]*=", capitals):
         return parse_duhamel(path, lines)
     body = without_titles(lines)
     widths = [len(line.words) for line in body[:2]]

@@ -1,9 +1,11 @@
 """The SMIO-Hexaly challenge's format: `KEY : value` lines, then sections."""
 
+from dataclasses import replace
+
 from clrp.errors import InputError, listing, warn
-from clrp.formats.akca import parse_customer
+from clrp.formats.akca import parse_customer, parse_depot
 from clrp.formats.figures import customer_rows, depot_rows, rows_text, vehicle
-from clrp.formats.text import Line, PathLike, located, parse_id, reject_repeated_ids
+from clrp.formats.text import Line, PathLike, located, reject_repeated_ids
 from clrp.instance import Depot, Instance
 from clrp.numeric import as_count, show
 from clrp.travel import Euclidean
@@ -77,19 +79,10 @@ def _split(lines: list[Line]) -> tuple[dict[str, Line], dict[str, list[Line]]]:
 
 
 def _depot(line: Line, vehicle_capacity: float, route_cost: float) -> Depot:
-    x, y, cost, capacity, fleet = line.numbers(
-        "x", "y", "opening cost", "capacity", "vehicle limit", skip=1
-    )
+    depot, fleet = parse_depot(line, vehicle_capacity, route_cost)
     with located(line.place):
-        return Depot(
-            parse_id(line.words[0]),
-            x=x,
-            y=y,
-            capacity=capacity,
-            opening_cost=cost,
-            vehicle_capacity=vehicle_capacity,
-            route_cost=route_cost,
-            max_vehicles=as_count(fleet, f"the vehicle limit of depot {line.words[0]}"),
+        return replace(
+            depot, max_vehicles=as_count(fleet, f"the vehicle limit of depot {depot.id}")
         )
 
 

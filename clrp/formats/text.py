@@ -17,6 +17,7 @@ from clrp.numeric import as_amount, as_count
 from clrp.plan import Id
 
 _SPECIAL = {"inf": math.inf, "infinity": math.inf, "nan": math.nan}
+_SPACED_NUMBERS = re.compile(r"(?m)^[ \t]*([-+.]?\d\S*|\S+[ \t]+\S*\d)[ \t]+[-+.]?\d|=[ \t]+\d")
 _NO_BREAK_THOUSANDS = re.compile(r"(?<=\d)[\xa0\u202f](?=\d{3}(?!\d))")
 
 
@@ -78,9 +79,7 @@ def data_lines(path: PathLike, text: str, decimal: str | None = None) -> list[Li
     """
     text = re.sub(r"(?m)(^|(?<=\s))#.*", "", _NO_BREAK_THOUSANDS.sub("", text))
     text = re.sub(r'[;"]|,(?=[,\s]|$)', " ", text)
-    if "," in text and not re.search(
-        r"(?m)^[ \t]*[^\s:]+[ \t]+[-+.]?\d[^\s]*([ \t]+[-+.]?\d|[ \t]*$)", text
-    ):
+    if "," in text and not _SPACED_NUMBERS.search(text):
         text = text.replace(",", " ")
 
     @cache
@@ -121,5 +120,5 @@ def reject_repeated_ids(kind: str, lines: list[Line]) -> None:
 
 def loose_id(written: Id) -> str:
     """What is left of an id when a spreadsheet has had it: 007 and 7.0 are 7, and case is lost."""
-    text = unicodedata.normalize("NFC", str(written)).strip().casefold()
+    text = unicodedata.normalize("NFKC", str(written)).strip().casefold()
     return found[1] if (found := re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text)) else text

@@ -15,8 +15,8 @@ def write_file(path: PathLike, content: str | bytes) -> None:
     target = Path(path).resolve()
     draft = target.with_name(f".clrp-{secrets.token_hex(4)}.tmp")
     try:
-        if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
-            target.write_bytes(data)
+        if _is_stream(path):
+            Path(path).write_bytes(data)
             return
         try:
             draft.write_bytes(data)
@@ -34,7 +34,14 @@ def require_writable(path: PathLike) -> None:
     target = Path(path).resolve()
     if target.is_dir():
         raise InputError(f"{path}: cannot be written: it is a folder")
+    if _is_stream(path):
+        return
     if not target.parent.is_dir():
         raise InputError(f"{path}: cannot be written: there is no folder {Path(path).parent}")
     if not all(os.access(place, os.W_OK) for place in (target, target.parent) if place.exists()):
         raise InputError(f"{path}: cannot be written: permission denied")
+
+
+def _is_stream(path: PathLike) -> bool:
+    """A pipe or a device, such as /dev/stdout, is written to and never replaced."""
+    return Path(path).exists() and not Path(path).is_file()

@@ -73,6 +73,13 @@ class Layout:
             return line, []
         return line[1:-1], [line[:2], line[-2:]]
 
+    def label_goes_below(self, depot: int) -> bool:
+        """Whether a label below the depot hides fewer sites than one above it."""
+        points = self.points * [1, self.stretch]
+        across, up = ((points - points[depot]) / (np.ptp(points, axis=0).max() or 1)).T
+        near = (abs(across) < 0.05) & (abs(up) > 0.005) & (abs(up) < 0.035)
+        return bool((near & (up < 0)).sum() < (near & (up > 0)).sum())
+
     def _unwrapped(self, points: Floats) -> Floats:
         """Longitudes on one side of the date line."""
         if not self.geographic:

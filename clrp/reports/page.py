@@ -194,8 +194,11 @@ def _history(result: Result) -> dict[str, Any] | None:
         return None
     # The first plans and bounds lie far out, and would flatten the rest.
     low, high = max(min(values), 0.75 * min(ends)), min(max(values), 1.25 * max(ends))
-    margin = 0.06 * (high - low) or 0.01 * high or 1
-    low, high, seconds = max(0, low - margin), high + margin, max(result.seconds, 0.001)
+    span = high - low or 0.02 * high or 1
+    step = 10.0 ** np.floor(np.log10(span / 2))  # for round figures on the axis
+    low = max(0, step * np.floor(low / step - 0.2))
+    high = low + 2 * step * np.ceil(((high - low) / step + 0.2) / 2)
+    seconds = max(result.seconds, 0.001)
 
     def steps(field: str) -> str:
         known = [

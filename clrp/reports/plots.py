@@ -28,7 +28,8 @@ _AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}  # a $ in a n
 
 def plot(item: Result | Comparison, *, title: str | None = None) -> Figure:
     """The map of a result, or the costs of a comparison, as a Matplotlib figure."""
-    drawing = Figure(figsize=(9, 5.6), layout="constrained", facecolor="white")
+    drawing = Figure(figsize=(9, 5.6), facecolor="white")
+    drawing.set_layout_engine("constrained", w_pad=0.12, h_pad=0.1)
     axes = drawing.add_subplot()
     if isinstance(item, Comparison):
         heading, note = "Cost by number of depots", _draw_comparison(axes, item)
@@ -37,12 +38,27 @@ def plot(item: Result | Comparison, *, title: str | None = None) -> Figure:
         drawing.set_figheight(
             np.clip(1.4 + 8.2 * axes.get_data_ratio() * float(axes.get_aspect()), 4, 9.5)
         )
-    heading = f"{one_line(title)}: {heading[0].lower()}{heading[1:]}" if title else heading
-    drawing.suptitle(
-        heading, x=0.012, ha="left", size=13, weight="bold", color=_INK, wrap=False, **_AS_TYPED
-    )
+    heading = f"{one_line(title)[:40]}: {heading[0].lower()}{heading[1:]}" if title else heading
+    lines = textwrap.wrap(one_line(note), 110, max_lines=3)
     axes.set_title(
-        textwrap.fill(one_line(note), 110), loc="left", size=9.5, color=_FAINT, **_AS_TYPED
+        heading,
+        loc="left",
+        pad=11 + 12 * len(lines),
+        size=13,
+        weight="bold",
+        color=_INK,
+        **_AS_TYPED,
+    )
+    axes.annotate(
+        "\n".join(lines),
+        (0, 1),
+        (0, 5),
+        "axes fraction",
+        "offset points",
+        va="bottom",
+        size=9.5,
+        color=_FAINT,
+        **_AS_TYPED,
     )
     axes.tick_params(colors=_FAINT, labelsize=8.5, length=2)
     for spine in axes.spines.values():
@@ -81,10 +97,12 @@ def _draw_map(axes: Axes, ledger: Ledger) -> tuple[str, str]:
             *points[account.node], "s", ms=size, mfc=fill, mec=edge, zorder=4 + account.is_open
         )
         if len(ledger.open_accounts if account.is_open else ledger.accounts) <= _MOST_LABELS:
+            below = layout.label_goes_below(account.node)
             axes.annotate(
-                textwrap.shorten(label(account.depot), 32, placeholder="…"),
+                label(account.depot)[:32],
                 tuple(points[account.node]),
-                xytext=(0, size * 0.8),
+                xytext=(0, size * (-0.75 if below else 0.6)),
+                va="top" if below else "bottom",
                 textcoords="offset points",
                 ha="center",
                 size=9 if account.is_open else 7.5,
@@ -94,7 +112,7 @@ def _draw_map(axes: Axes, ledger: Ledger) -> tuple[str, str]:
                 zorder=6 + account.is_open,
                 **_AS_TYPED,
             )
-    axes.margins(0.06)
+    axes.margins(0.07)
     axes.autoscale_view()
     axes.set_aspect(layout.stretch, adjustable="datalim")
     if layout.geographic:

@@ -48,8 +48,11 @@ def conclusion(result: Result) -> str:
         if result.plan is None:
             return "No plan was found in the time given, though one may exist."
         return "This plan keeps every rule, but no bound says how much cheaper another might be."
-    floor = figure(result.lower_bound)
+    # Both figures are rounded so that the claim stays true.
+    bound = result.lower_bound
+    places = 0 if bound >= 1000 else 2 if bound >= 1 else 2 - math.floor(math.log10(bound or 1))
+    floor = figure(math.floor(round(bound * 10**places, 6)) / 10**places)
     if result.gap is None:
         return f"No plan can cost less than {floor}."
-    most = math.ceil(result.gap * 10_000) / 100  # rounded up, so that the claim stays true
-    return f"No plan can cost less than {floor}, so a better one could save at most {most:.2f}%."
+    most = math.ceil(round(result.gap * 1000, 9)) / 10 or 0.1
+    return f"No plan can cost less than {floor}, so a better one could save at most {most:g}%."

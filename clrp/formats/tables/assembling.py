@@ -97,7 +97,7 @@ def _equip(depots: list[sites.Record], settings: Settings, options: Settings, pl
         if getattr(options, field) is not None and len(lacking) < len(depots):
             if lacking:
                 kept = listing(depot["id"] for depot in depots if field in depot)
-                warn(f"{place}: depot {kept} keep their own {words}; the option sets the others'")
+                warn(f"{place}: the option is not for a depot that keeps its own {words}: {kept}")
             else:
                 warn(f"{place}: the option replaces every depot's own {words}")
                 lacking = depots

@@ -69,7 +69,7 @@ def to_degrees(cell: Cell, hemispheres: str) -> float:
     """A latitude (hemispheres 'NS') or a longitude ('EW'): -33.9, 33.9 S or 33°54'S."""
     found = _DEGREES.fullmatch(cell) if isinstance(cell, str) else None
     if found is None or {found[1], found[5]} - {None, "-", *hemispheres}:
-        return to_number(cell, lambda: "." if "." in cell else ",")
+        return to_number(cell, lambda: "," if "," in cell else ".")
     parts = [(part or "0").replace(",", ".") for part in found.groups()[1:4]]
     degrees = sum(to_number(part, lambda: ".") / 60**k for k, part in enumerate(parts))
     return -degrees if {found[1], found[5]} & {"-", "S", "W"} else degrees

@@ -12,7 +12,7 @@ from clrp.formats.tables.grid import Cell, Grid
 from clrp.formats.tables.headers import PAIRS
 from clrp.formats.tables.table import Table, find_header
 from clrp.formats.text import loose_id
-from clrp.numeric import Floats, as_amount
+from clrp.numeric import Bools, Floats, as_amount
 from clrp.sites import Customer, Depot, site_name
 
 _FORBIDDEN = ("-", "–", "x", "forbidden")
@@ -29,7 +29,9 @@ def labels_for(sites: Sites) -> list[str]:
 def parse_distances(grid: Grid, sites: Sites, reading: Reading, symmetric: bool | None) -> Floats:
     """The matrix in the order of `sites`, with infinity for a forbidden pair."""
     labels = _Labels(sites)
-    as_pairs = {"origin", "destination"} <= find_header(grid, PAIRS)[1]
+    header, named = find_header(grid, PAIRS)
+    # A matrix may have the captions From and To, but no third title beside them.
+    as_pairs = {"origin", "destination"} <= named and sum(map(bool, grid.rows[header])) > 2
     costs = (_pairs if as_pairs else _matrix)(grid, labels, reading)
     reading.faults.raise_any()
     if labels.unknown:
@@ -44,7 +46,7 @@ def parse_distances(grid: Grid, sites: Sites, reading: Reading, symmetric: bool 
     if unlisted and any(isinstance(site, Customer) for site in sites):
         raise InputError(f"{grid.place}: gives no cost to or from {listing(unlisted)}")
     one_way_only = (given & given.T).sum() == len(sites) and not given.all()
-    if symmetric is None and one_way_only and (not as_pairs or _has_no_round_trip(given)):
+    if symmetric is None and one_way_only and _has_no_round_trip(given):
         warn(f"{grid.place}: gives each cost in one direction only, so the way back costs the same")
         symmetric = True
     elif symmetric is None and one_way_only:
@@ -60,7 +62,7 @@ def parse_distances(grid: Grid, sites: Sites, reading: Reading, symmetric: bool 
     if blank.any() and not as_pairs:
         origin, destination = (site_name(sites[k]) for k in np.argwhere(blank)[0])
         warn(
-            f"{grid.place}: {blank.sum()} empty cells forbid their trips, such as from {origin} to "
+            f"{grid.place}: {blank.sum()} empty cell(s) forbid trips, such as from {origin} to "
             f"{destination}"
         )
     return np.where(np.isnan(costs), math.inf, costs)
@@ -125,7 +127,7 @@ def _matrix(grid: Grid, labels: _Labels, reading: Reading) -> Floats:
     titles = grid.rows[header]
     columns = rows = {}
     with reading.faults.noting(grid.locate(header)):
-        columns = labels.along({c: t for c, t in enumerate(titles) if c > edge and t is not None})
+        columns = labels.along({c: t for c, t in enumerate(titles) if c != edge and t is not None})
     with reading.faults.noting(grid.place):
         rows = labels.along(
             {r: row[edge] for r, row in enumerate(body, header + 1) if row[edge] is not None}
@@ -138,7 +140,7 @@ def _matrix(grid: Grid, labels: _Labels, reading: Reading) -> Floats:
                 f"{listing(site_name(labels.sites[k]) for k in absent)}"
             )
     mark = reading.mark_for(grid, (grid.rows[r][c] for r in rows for c in columns))
-    last = max(c for c, title in enumerate(titles) if title is not None)
+    last = max(edge, *(c for c, title in enumerate(titles) if title is not None))
     for r, origin in rows.items():
         if any(cell is not None for cell in grid.rows[r][last + 1 :]):
             reading.faults.add(f"{grid.locate(r)}: has more values than the header has ids")
@@ -178,7 +180,7 @@ def _cost(cell: Cell, mark: Mark) -> float:
     return cost if cost >= 0 else as_amount(cost, "a travel cost")
 
 
-def _has_no_round_trip(given: Floats) -> bool:
+def _has_no_round_trip(given: Bools) -> bool:
     """Then the table cannot be meant as one-way trips."""
     from scipy.sparse.csgraph import connected_components
 

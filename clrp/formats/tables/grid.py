@@ -9,7 +9,6 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,8 @@ from clrp.errors import InputError
 from clrp.formats.decoding import PathLike, decode, read_bytes
 
 Cell = Any  # None where empty; otherwise trimmed text, a number, or whatever a workbook holds
+
+_END = "end-of-file"
 
 
 class UnsavedFormula(str):
@@ -64,22 +65,18 @@ def csv_grid(path: PathLike, text: str) -> Grid:
     if declared := re.match(r'"?sep=(.)"?[,;]*$', text.partition("\n")[0], re.IGNORECASE):
         text = text[declared.end() :]
     separator = declared[1] if declared else _separator(text)
-    reader = _reader(text, separator)
+    reader = _reader(f"{text}\n{_END}", separator)
     try:
         rows = [[_unescaped(_tidy(cell)) for cell in row] for row in reader]
     except csv.Error as error:
         raise InputError(f"{path}, line {reader.line_num}: not valid CSV: {error}") from None
+    # An open quotation mark swallows the rows below it, and at the end the extra line too.
+    fields = max(map(len, rows))
     for number, row in enumerate(rows, start=1):
-        # An open quotation mark swallows the rows below it.
-        for cell in row:
-            if (
-                cell
-                and "\n" in cell
-                and cell.rpartition("\n")[2].count(separator) >= max(2, len(row) - 1)
-                and text.count('"') % 2
-            ):
-                raise InputError(f"{path}, row {number}: a quotation mark is never closed")
-    return Grid(Path(path).stem, str(path), _padded(rows), separator)
+        inner = (line for cell in row if cell and "\n" in cell for line in cell.split("\n")[1:])
+        if any(line == _END or line.count(separator) == fields - 1 > 2 for line in inner):
+            raise InputError(f"{path}, row {number}: a quotation mark is never closed")
+    return Grid(Path(path).stem, str(path), _padded(rows[:-1]), separator)
 
 
 def workbook_grids(path: PathLike, raw: bytes) -> list[Grid]:
@@ -103,20 +100,8 @@ def frame_grid(name: str, frame: Any) -> Grid:
     try:
         if isinstance(frame, Mapping):
             columns = list(frame.items())
-        elif hasattr(frame, "reset_index"):  # pandas, whose index may hold the ids
-            labelled = any(frame.index.names) or frame.index.dtype.kind not in "iu"
-            columns = list(frame.items())
-            if labelled or (
-                name == "distances"
-                and frame.shape[0] == frame.shape[1]
-                and not {"from", "to"} & set(frame)
-            ):
-                levels = map(frame.index.get_level_values, range(frame.index.nlevels))
-                index = [(level.name, level) for level in levels if level.name not in set(frame)]
-                columns = [*index, *columns]
-            columns = [
-                (title, cells.astype(object).where(cells.notna(), None)) for title, cells in columns
-            ]
+        elif hasattr(frame, "reset_index"):
+            columns = _pandas_columns(frame, matrix=name == "distances")
         elif hasattr(frame, "columns"):
             columns = [(title, frame[title]) for title in frame.columns]
         else:
@@ -131,6 +116,19 @@ def frame_grid(name: str, frame: Any) -> Grid:
             "a list of dictionaries or a path"
         ) from None
     return Grid(name, name, tidy, from_frame=True)
+
+
+def _pandas_columns(frame: Any, *, matrix: bool) -> list[tuple[Any, Any]]:
+    """The index comes first, unless it only counts the rows."""
+    index, titles = frame.index, set(frame)
+    columns = list(frame.items())
+    if any(index.names) or index.dtype.kind not in "iu" or (matrix and set(index) == titles):
+        levels = map(index.get_level_values, range(index.nlevels))
+        columns[:0] = ((level.name, level) for level in levels if level.name not in titles)
+    return [
+        (title, [cell if known else None for cell, known in zip(cells, cells.notna(), strict=True)])
+        for title, cells in columns
+    ]
 
 
 def _sheets(path: PathLike, raw: bytes, *, computed: bool) -> dict[str, list[list[Cell]]]:
@@ -162,7 +160,7 @@ def _value(cell: Any) -> Cell:
 def _tidy(cell: Cell) -> Cell:
     if isinstance(cell, str):
         return unicodedata.normalize("NFC", cell).strip() or None
-    return float(cell) if isinstance(cell, Decimal) and not isinstance(cell, Real) else cell
+    return float(cell) if isinstance(cell, Decimal) else cell
 
 
 def _unescaped(cell: str | None) -> str | None:

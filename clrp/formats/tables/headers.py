@@ -7,26 +7,26 @@ from collections.abc import Mapping
 Vocabulary = Mapping[str, list[str]]  # for each field, its other names, the likeliest first
 
 _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
+_PERIOD = re.compile(
+    r"^(daily|weekly|monthly|annual|yearly)[\s_]+"
+    r"|([\s_]+per[\s_]+|\s*/\s*)(day|week|month|year)$"
+)
 _UNIT = re.compile(
-    r"[\s_]+(?:in[\s_]+)?(kg|t|tons|tonnes|lbs?|m3|units|pallets|cases|eur|usd|gbp|chf|km|deg|dd)$"
+    r"(?<!per)[\s_](?:in[\s_]+)?(kg|t|tons|tonnes|lbs?|m3|units|pallets|cases"
+    r"|eur|usd|gbp|chf|km|deg)$"
 )
 
 
 def key(title: object) -> str:
     """A title without its case, accents, punctuation and unit."""
-    text = unicodedata.normalize("NFKD", str(title)).casefold()
-    text = (
-        _UNIT.sub("", _BRACKETS.sub("", text).strip())
-        if "per" not in text
-        else _BRACKETS.sub("", text)
-    )
-    return "".join(filter(str.isalnum, text))
+    text = _BRACKETS.sub("", unicodedata.normalize("NFKD", str(title)).casefold()).strip()
+    return "".join(filter(str.isalnum, _UNIT.sub("", _PERIOD.sub("", text))))
 
 
 def unit(title: object) -> str | None:
     """The first word of the unit in a title such as 'Demand (kg/day)'."""
     text = str(title).casefold()
-    found = _BRACKETS.search(text) or _UNIT.search(text)
+    found = _BRACKETS.search(text) or _UNIT.search(_PERIOD.sub("", text))
     words = re.findall(r"\w+", found[1].removeprefix("in ")) if found else []
     return words[0].removesuffix("s") if words else None
 
@@ -50,7 +50,9 @@ def _site(nouns: str, others: str) -> Vocabulary:
 
     return _names(
         id=f"{suffixed('id', 'no', 'nr', 'number', 'code')} code identifier no nr number {others}",
-        name=f"{suffixed('name', '')} label nom nombre bezeichnung town city",
+        name=f"{suffixed('name')} nom nombre bezeichnung",
+        label=nouns,  # under which people put either ids or names
+        town="city ort ville",
         x="xcoord xcoordinate coordx xpos posx easting",
         y="ycoord ycoordinate coordy ypos posy northing",
         latitude="lat latitud breitengrad breite",
@@ -71,7 +73,7 @@ CUSTOMERS: Vocabulary = {
     **_site("customer cust client store shop stop site location kunde", "kundennummer kundennr"),
     **_names(
         demand="quantity qty volume weight load orderquantity orderqty ordersize units pallets "
-        "dailydemand weeklydemand annualdemand customerdemand bedarf nachfrage menge "
+        "customerdemand bedarf nachfrage menge "
         "demande demanda"
     ),
 }
@@ -90,7 +92,7 @@ SETTINGS: Vocabulary = {
     **_FLEET,
     **_names(
         cost_per_distance="costperkm costperkilometre costperkilometer costperunitdistance "
-        "distancecost",
+        "costkm distancecost",
         detour_factor="detour circuity circuityfactor roadfactor",
         max_depots="maximumdepots maxopendepots depotlimit",
         rounding="",

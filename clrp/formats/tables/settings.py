@@ -68,19 +68,16 @@ def parse_settings(grid: Grid, reading: Reading) -> tuple[Settings, dict[str, Ce
                 if found[0] in titles:
                     raise InputError("this setting is given twice")
                 titles[found[0]] = title
-                if (
-                    grid.separator == ","
-                    and is_number(str([*grid.rows[row], ""][column + 1]))
-                    and grid.rows[row][column - 1] == title
-                ):
-                    raise InputError(
-                        "has two values; put quotation marks around one that holds a ','"
-                    )
+                before, _, after = [None, *grid.rows[row], None][column : column + 3]
+                if grid.separator == "," and before == title and is_number(after or ""):
+                    raise InputError("has two values; put quotation marks around one with a ','")
                 values[found[0]] = _value(found[0], cell, mark)
         elif key(cell) not in ("value", "values", "wert"):
             unused.append(repr(str(title)))
     if unused:
         warn(f"{grid.place}: clrp has no such setting, and leaves out: {listing(unused, 20)}")
+    elif not entries and sum(any(row) for row in grid.rows) > 1:
+        warn(f"{grid.place}: is left out, because no row holds a setting's name and its value")
     return Settings(**values), titles
 
 

@@ -97,14 +97,13 @@ def _site_records(table: Table, kind: str, placed: bool) -> list[Record]:
 
 def _ids(table: Table, kind: str) -> list[Id | None]:
     columns = table.columns
-    if "id" not in columns and "name" in columns:
-        columns["id"] = columns.pop("name")
-    if (
-        "id" not in columns
-        and table.titles[0] is None
-        and table.rows
-        and table.grid.rows[table.rows[0]][0] is not None
-    ):
+    labels = {field: columns.pop(field) for field in ("label", "name", "town") if field in columns}
+    if "id" not in columns and labels:
+        columns["id"] = labels.pop(next(iter(labels)))
+    if labels:
+        columns["name"] = labels.get("name", next(iter(labels.values())))
+    first_column = (table.grid.rows[row][0] for row in table.rows)
+    if "id" not in columns and table.titles[0] is None and any(first_column):
         columns["id"] = 0  # as pandas writes its index
     if "id" not in columns:
         warn(f"{table.grid.place}: has no id column, so the {kind}s are numbered from 1")

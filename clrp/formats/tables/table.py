@@ -15,8 +15,12 @@ from clrp.formats.tables.headers import Vocabulary, key, meaning
 T = TypeVar("T")
 
 _HEADER_WITHIN = 50  # rows
-_TOTAL = re.compile(r"(grand|sub)?(totals?|sum|summe|gesamt|gesamtsumme|totaal|totale|suma|somme)")
-_LABELS = ("id", "name")  # of which a table may well have several
+_TOTAL = re.compile(
+    r"(?i)(grand ?|sub-?)?(totals?|sum|summe|gesamt(summe)?|totaal|totale|suma|somme)"
+)
+_TOTAL_FIRST = re.compile(rf"{_TOTAL.pattern}\b")
+_NOTE = re.compile(r"^[*#]|: |( \S+){3}")  # unlike an id: marked, or a sentence
+_LABELS = ("id", "label", "name", "town")  # of which a table may well have several
 
 
 def find_header(grid: Grid, vocabulary: Vocabulary) -> tuple[int, set[str]]:
@@ -43,6 +47,7 @@ class Table:
             )
             raise InputError(f"{grid.place}: {cause}")
         self.titles = grid.rows[self.header]
+        self._width = 1 + max(c for c, title in enumerate(self.titles) if title is not None)
         self.columns = self._match_columns(vocabulary)
         below = [r for r in range(self.header + 1, len(grid.rows)) if self._filled(r)]
         self._marks: dict[str, Mark] = {
@@ -50,6 +55,9 @@ class Table:
             for field in numeric
             if field in self.columns
         }
+        # A latitude has no thousands, so a comma in one shows the decimal mark for certain.
+        if any("," in str(self.cell(row, "latitude")) for row in below):
+            reading.mark_for(grid, ["0,5"])
         self.units_row = below.pop(0) if below and self._holds_units(below[0]) else None
         self.rows = self._data_rows(below)
 
@@ -108,16 +116,17 @@ class Table:
         return [cell for cell in self.grid.rows[row] if cell is not None]
 
     def _holds_units(self, row: int) -> bool:
-        """Words under the numeric titles, and no id beside them."""
-        figures = [self.cell(row, field) for field in (*self._marks, "latitude", "longitude")]
-        words = [cell for cell in figures if cell is not None]
-        label = self.cell(row, "id") or self.cell(row, "name") or self.cell(row, "customer")
+        """Words under the numeric titles, and nothing under the others that could be an id."""
+        cells = {
+            field: cell for field in self.columns if (cell := self.cell(row, field)) is not None
+        }
+        units = [cells.pop(f) for f in (*self._marks, "latitude", "longitude") if f in cells]
         return (
-            all(type(word) is str and not re.search(r"(?<![a-zA-Z])\d", word) for word in words)
-            and bool(words)
-            and (label is None or len(words) > 1 or str(label)[0] in "([-")
-            and not re.search(r"\d", str(label))
-            and not self.grid.from_frame
+            bool(units)
+            and all(type(unit) is str and not re.search(r"(?<![a-zA-Z])\d", unit) for unit in units)
+            and all(
+                str(other)[0] in "([-" and not is_number(str(other)) for other in cells.values()
+            )
         )
 
     def _data_rows(self, rows: list[int]) -> list[int]:
@@ -138,58 +147,50 @@ class Table:
                 since_total = len(data)
                 continue
             data.append(row)
-            extra = self.grid.rows[row][
-                max(c for c, t in enumerate(self.titles) if t is not None) + 1 :
-            ]
-            if self.grid.separator and any(cell is not None and is_number(cell) for cell in extra):
-                self.reading.faults.add(
-                    f"{self.grid.locate(row)}: has more values than the header has titles; "
-                    f"put quotation marks around any value that holds a {self.grid.separator!r}"
-                )
+            self._note_surplus_values(row)
         return data
 
     def _is_note(self, row: int) -> bool:
         first, *others = self._filled(row)
-        return not others and isinstance(first, str) and (" " in first or ":" in first)
+        return not others and isinstance(first, str) and bool(_NOTE.search(first))
+
+    def _note_surplus_values(self, row: int) -> None:
+        """In a CSV file, 1,200 without quotation marks pushes the rest of its row to the right."""
+        beyond = self.grid.rows[row][self._width :]
+        if self.grid.separator and any(cell is not None and is_number(cell) for cell in beyond):
+            self.reading.faults.add(
+                f"{self.grid.locate(row)}: has more values than the header has titles; "
+                f"put quotation marks around any value that holds a {self.grid.separator!r}"
+            )
 
     def _is_total(self, row: int, above: list[int], since_total: int) -> bool:
         """A customer may be called Total, so the label alone does not decide."""
-        first_text = next((cell for cell in self._filled(row) if type(cell) is str), "")
-        labelled = bool(
-            _TOTAL.fullmatch(key(first_text)) or re.match(r"(?i)(sub)?total\b", first_text)
+        text = next(
+            (cell for cell in self._filled(row) if type(cell) is str and not is_number(cell)), ""
         )
         names = [self.cell(row, field) for field in _LABELS if field in self.columns]
-        unnamed = bool(names) and all(name is None for name in names) and len(above) > 1
-        if not (above and self._marks and (labelled or unnamed)):
+        unnamed = bool(names) and not any(names) and 0 not in names and len(above) > 1
+        if not (above and self._marks and (unnamed or _TOTAL_FIRST.match(text))):
             return False
-        field = next(iter(self._marks))
-        if self.cell(row, field) is None or isinstance(self.cell(row, field), UnsavedFormula):
-            return labelled and self.cell(row, "id") in (None, first_text)
-        placed = any(self.cell(row, axis) is not None for axis in ("x", "latitude", "node"))
-        for axis in (field, "x") if placed and "x" in self._marks else (field,):
-            if not self._adds_up(row, axis, above, since_total):
-                break
-        else:
-            latitude = self.cell(row, "latitude")
-            return (
-                not placed
-                or len(above) > 1
-                or latitude is None
-                or latitude == self.cell(above[0], "latitude")
-            )
-        if labelled and not placed and _TOTAL.fullmatch(key(first_text)):
-            warn(
-                f"{self.grid.locate(row)}: is left out as a total, though not that of the "
-                "rows above"
-            )
-            return True
-        return False
 
-    def _adds_up(self, row: int, field: str, above: list[int], since_total: int) -> bool:
-        with suppress(InputError):
-            total, *parts = (
-                to_number(self.cell(r, field) or 0, self._marks[field]) for r in (row, *above)
-            )
-            sums = sum(parts), sum(parts[since_total:])
-            return any(math.isclose(total, each, rel_tol=1e-4, abs_tol=0.01) for each in sums)
-        return False
+        def adds_up(field: str) -> bool:
+            if isinstance(self.cell(row, field), UnsavedFormula):
+                return True
+            mark = self._marks.get(field, lambda: ".")
+            with suppress(InputError):
+                total, *parts = (to_number(self.cell(r, field) or 0, mark) for r in (row, *above))
+                sums = sum(parts), sum(parts[since_total:])
+                return any(math.isclose(total, each, rel_tol=1e-4, abs_tol=0.01) for each in sums)
+            return False
+
+        amount, only_total = next(iter(self._marks)), bool(_TOTAL.fullmatch(key(text)))
+        places = (axis for axis in ("x", "latitude", "node") if self.cell(row, axis) is not None)
+        if not all(map(adds_up, places)):
+            if only_total and adds_up(amount):
+                warn(f"{self.grid.locate(row)}: looks like a total, but is kept for having a place")
+            return False
+        if self.cell(row, amount) is None:
+            return only_total
+        if only_total and not adds_up(amount):
+            warn(f"{self.grid.locate(row)}: is left out as a total, though not of the rows above")
+        return only_total or adds_up(amount)
