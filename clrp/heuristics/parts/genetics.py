@@ -20,7 +20,7 @@ class Population:
     def __contains__(self, solution: Solution) -> bool:
         place = self._place(solution)
         return any(
-            math.isclose(member.fitness, solution.fitness, rel_tol=COST_TOLERANCE / 100)
+            same_fitness(member.fitness, solution.fitness)
             for member in self.members[max(0, place - 1) : place + 1]
         )
 
@@ -47,6 +47,10 @@ class Population:
 
     def _place(self, solution: Solution) -> int:
         return bisect_left(self.members, solution.fitness, key=lambda member: member.fitness)
+
+
+def same_fitness(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=COST_TOLERANCE / 100)
 
 
 def order_crossover(first: list[int], second: list[int], start: int, end: int) -> list[int]:

@@ -96,6 +96,13 @@ class Problem:
         full = len(opened | self.forced) >= self.arrays.max_depots
         return [d for d in self.usable if d not in opened and (d in self.forced or not full)]
 
+    def enough_depots(self, opened: list[int]) -> list[int]:
+        """Random depots to open beside these, until they hold the demand or no more may open."""
+        depots = list(opened)
+        while not (depots and self.holds_demand(set(depots))) and (closed := self.openable(depots)):
+            depots.append(self.pick(closed))
+        return depots[len(opened) :]
+
     def pick(self, choices: list[int]) -> int:
         return choices[self.rng.integers(len(choices))]
 

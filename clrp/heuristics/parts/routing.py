@@ -15,7 +15,7 @@ from clrp.numeric import Floats, Ints
 Record = Any
 Records = NDArray[Any]
 
-# A route's first position. Given a literal 0, Numba would compile the callee once more for it.
+# The first position. Given a literal 0, Numba would compile the callee once more for it.
 FRONT: Any = np.int64(0)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from clrp.compiling import inlined_kernel, lean_kernel
 from clrp.heuristics.parts.problem import Problem, Routes
-from clrp.heuristics.parts.routing import Records, Routing, record_type, strain
+from clrp.heuristics.parts.routing import FRONT, Records, Routing, record_type, strain
 from clrp.numeric import Floats, Ints
 
 # The last route starts at node `start`, from label `parent` there. `opened` counts open depots,
@@ -149,7 +149,7 @@ def _admit(routing: Routing, labels: Labels, node: int) -> None:
     for label in range(labels.counts[node]):
         if _dominates(routing, labels, node, label, trial):
             return
-    kept = 0
+    kept = FRONT
     for label in range(labels.counts[node]):
         if not _dominates(routing, labels, node, trial, label):
             _move(labels, node, label, kept)

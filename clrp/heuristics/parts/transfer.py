@@ -16,7 +16,7 @@ def transfer(routing: Routing, scan: Scan) -> float:
             continue
         r = routing.customers[u].route
         route = routing.routes[r]
-        best, best_depot, best_start = scan.threshold, -1, 0
+        best, best_depot, best_start = scan.threshold, route.depot, FRONT
         for d in range(len(depots)):
             if d == route.depot or (is_open(depots[d]) and depots[d].routes < depots[d].fleet):
                 travel, start = cheapest_entry(routing, r, d)
@@ -24,7 +24,7 @@ def transfer(routing: Routing, scan: Scan) -> float:
                 change += departure_strain(routing, route, d, route.load)
                 if change < best:
                     best, best_depot, best_start = change, d, start
-        if best_depot >= 0:
+        if best < scan.threshold:
             reroot(routing, r, best_depot, best_start)
             total += best
     return total

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from clrp.heuristics.parts.genetics import same_fitness
 from clrp.heuristics.parts.local_search import LocalSearch
 from clrp.heuristics.parts.problem import Problem, Solution
 from clrp.heuristics.parts.split import Split
@@ -29,7 +30,7 @@ class GaIls(PenalisedMethod):
     assignment_mutation: float = 0.7  # the chance that a customer changes depot: P_a
     permutation_mutation: float = 0.9  # the chance that one changes place: P_p
     delta: float = 0.1  # a child within this share of the best is improved
-    patience: int = 500  # children in a row with no new best, before it stops
+    patience: int = 1500  # children in a row with no new best, before it stops
     ils_patience: int = 100  # perturbations in a row with no gain, before a child is done
 
     def __post_init__(self) -> None:
@@ -56,7 +57,8 @@ class GaIls(PenalisedMethod):
                 child = yield from iterate(problem, search, child, self.ils_patience)
                 vectors = encode(child.routes)
             idle = 0 if child.fitness < best - problem.noise(best) else idle + 1
-            if child.fitness < members[-1][0]:
+            clone = any(same_fitness(child.fitness, fitness) for fitness, _ in members)
+            if child.fitness < members[-1][0] and not clone:
                 members[-1] = (child.fitness, vectors)
 
     def _breed(self, problem: Problem, first: Vectors, second: Vectors) -> Vectors:

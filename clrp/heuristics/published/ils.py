@@ -74,14 +74,15 @@ def iterate(
 
 
 def perturb(problem: Problem, routes: Routes) -> tuple[Routes, Routes]:
-    """The routes that stay, and new ones for the customers of a random route, depot or two.
+    """The routes that stay, and new ones for the customers of a few random depots or routes.
 
     In the paper a depot has one route, so emptying a depot and emptying a route are the same.
     """
-    opened = problem.rng.permutation(sorted({depot for depot, _ in routes})).tolist()
-    if depots := int(problem.rng.integers(3)):
-        return vacate(problem, routes, opened[:depots])
-    return scatter(problem, routes, int(problem.rng.integers(len(routes))))
+    rng = problem.rng
+    if rng.random() < 0.5:
+        opened = sorted({depot for depot, _ in routes})
+        return vacate(problem, routes, rng.permutation(opened)[: rng.integers(1, 3)].tolist())
+    return scatter(problem, routes, rng.permutation(len(routes))[: rng.integers(1, 5)].tolist())
 
 
 def vacate(problem: Problem, routes: Routes, depots: list[int]) -> tuple[Routes, Routes]:
@@ -90,20 +91,19 @@ def vacate(problem: Problem, routes: Routes, depots: list[int]) -> tuple[Routes,
     opened = sorted({depot for depot, _ in kept})
     others = [d for d in opened + problem.openable(opened) if d not in depots]
     hosts = [problem.pick(others or depots)]
-    while not problem.holds_demand({*opened, *hosts}) and (
-        more := problem.openable(opened + hosts)
-    ):
-        hosts.append(problem.pick(more))
+    hosts += problem.enough_depots(opened + hosts)
     return kept, [(problem.pick(hosts), stops) for depot, stops in routes if depot in depots]
 
 
-def scatter(problem: Problem, routes: Routes, r: int) -> tuple[Routes, Routes]:
-    """Deal the customers of route r at random to the open depots, and at times to one more."""
-    hosts = sorted({depot for depot, _ in routes})
-    if problem.rng.random() < _OPENING_CHANCE and (closed := problem.openable(hosts)):
+def scatter(problem: Problem, routes: Routes, chosen: list[int]) -> tuple[Routes, Routes]:
+    """Deal these routes' customers at random to the depots still open, and at times to more."""
+    kept = [route for r, route in enumerate(routes) if r not in chosen]
+    hosts = sorted({depot for depot, _ in kept})
+    hosts += problem.enough_depots(hosts)
+    while (closed := problem.openable(hosts)) and problem.rng.random() < _OPENING_CHANCE:
         hosts.append(problem.pick(closed))
-    customers = problem.rng.permutation(routes[r][1]).tolist()
+    customers = problem.rng.permutation([j for r in chosen for j in routes[r][1]]).tolist()
     dealt: dict[int, list[int]] = {}
     for j, host in zip(customers, problem.rng.choice(hosts, len(customers)).tolist(), strict=True):
         dealt.setdefault(host, []).append(j)
-    return routes[:r] + routes[r + 1 :], list(dealt.items())
+    return kept, list(dealt.items())

@@ -60,9 +60,7 @@ def starting_routes(problem: Problem, split: Split, turn: int) -> Routes:
         return from_random_depots(problem)
     if turn % 4 == 3:
         return split.routes(problem.rng.permutation(problem.n).tolist())
-    depots: list[int] = []
-    while (closed := problem.openable(depots)) and not (depots and problem.holds_demand(depots)):
-        depots.append(problem.pick(closed))
+    depots = problem.enough_depots([])
     if turn % 4 == 0:
         return extended_savings(problem, depots, _SHORTLIST)
     clusters: dict[int, list[int]] = {}

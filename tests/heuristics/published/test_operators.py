@@ -171,5 +171,5 @@ class TestIls:
         assert hosts == {1, 2}
 
     def test_scattering_a_route_touches_no_other(self):
-        kept, moved = scatter(on_a_line([0], range(4)), [(0, [0, 1]), (0, [2, 3])], 0)
+        kept, moved = scatter(on_a_line([0], range(4)), [(0, [0, 1]), (0, [2, 3])], [0])
         assert (kept, unordered(moved)) == ([(0, [2, 3])], [(0, [0, 1])])
