@@ -19,6 +19,19 @@ def obvious_infeasibility(arrays: Arrays) -> str | None:
     return _order_too_big(arrays) or _depots_too_small(arrays) or _customer_cut_off(arrays)
 
 
+def no_plan_reason(arrays: Arrays, culprit: str | None) -> str:
+    """What to say once a model has proved that there is no plan."""
+    limits = [f"at most {arrays.max_depots} open"] if arrays.max_depots < arrays.m else []
+    limits += ["the forbidden arcs"] if np.isinf(arrays.costs).any() else []
+    limits += [culprit] if culprit else []
+    given = f", given {' and '.join(limits)}" if limits else ""
+    return (
+        f"the demands do not fit the depots and their vehicles{given}, though the totals do: "
+        f"{arrays.n} customers need {show(arrays.total_demand)}, "
+        f"and the depots can ship {show(arrays.capacities.sum())}"
+    )
+
+
 def _order_too_big(arrays: Arrays) -> str | None:
     unserved = np.flatnonzero(~arrays.can_serve.any(axis=0))
     if not unserved.size:

@@ -4,9 +4,12 @@ import math
 import threading
 from collections.abc import Callable
 
+import numpy as np
+
 from clrp.arrays import Arrays
 from clrp.budget import Clock
 from clrp.checking import check
+from clrp.infeasibility import no_plan_reason
 from clrp.numeric import COST_TOLERANCE, show
 from clrp.plan import Plan
 from clrp.result import Progress, Result, Status
@@ -29,14 +32,17 @@ class Scoreboard:
         self._history: list[Progress] = []
         self._lock = threading.RLock()
 
-    def offer(self, plan: Plan) -> str | None:
-        """Keep the plan if it is the best so far. Return what is wrong with it, if anything."""
+    def offer(self, plan: Plan, *, vetted: bool = False) -> str | None:
+        """Keep the plan if it is the best so far. Return what is wrong with it, if anything.
+
+        A `vetted` plan comes from the model that holds the user's constraints.
+        """
         checked = check(self._arrays.instance, plan)
         if checked.cost is None or not checked.feasible:
             return summarise(checked.violations)
         if not self.improved_by(checked.cost):
             return None
-        if objection := self.objection(plan):
+        if not vetted and (objection := self.objection(plan)):
             return objection
         with self._lock:
             if self.improved_by(checked.cost):
@@ -45,7 +51,7 @@ class Scoreboard:
         return None
 
     def improved_by(self, cost: float) -> bool:
-        return cost < self.cost * (1 - COST_TOLERANCE / 1000)  # not by rounding noise alone
+        return cost < self.cost * (1 - COST_TOLERANCE / 10)  # not by rounding noise alone
 
     def raise_bound(self, bound: float) -> None:
         """Record that no plan costs less than `bound`."""
@@ -62,6 +68,15 @@ class Scoreboard:
     def prove_infeasible(self, reason: str) -> None:
         self._reason = reason
         self._clock.stopped.set()
+
+    def prove_no_plan(self, culprit: str | None = None) -> None:
+        """For a model whose full search ended empty-handed."""
+        self.prove_infeasible(no_plan_reason(self._arrays, culprit))
+
+    def magnitude(self) -> float:
+        """A rough size of the optimum, to scale costs by."""
+        finite = self._arrays.costs[np.isfinite(self._arrays.costs)]
+        return self._bound or (self.cost if self.plan else float(finite.max(initial=0)))
 
     def progress(self) -> Progress:
         with self._lock:

@@ -1,0 +1,165 @@
+"""Simulated annealing within one set of open depots."""
+
+import math
+
+import numpy as np
+
+from clrp.compiling import lean_kernel
+from clrp.heuristics.depot_race.moves import (
+    exchange_tails,
+    order_waiting,
+    reinsert,
+    remove_strings,
+    reroot,
+    turn_around,
+)
+from clrp.heuristics.depot_race.network import Network, Nodes, Records, wide
+from clrp.heuristics.depot_race.routing import (
+    Routing,
+    evaluate,
+    free_slot,
+    recount,
+    refresh,
+    settle,
+    write_tour,
+)
+from clrp.heuristics.randomness import RandomState, below, uniform
+
+WALK = np.dtype(
+    [
+        ("temperature", np.float64),
+        ("cooling", np.float64),  # the temperature's factor an iteration
+        ("lowest_price", np.float64),
+        ("vehicle_misses", np.int64),
+        ("depot_misses", np.int64),
+        ("best_cost", np.float64),
+        ("best_overload", np.float64),
+        ("promise", np.float64),  # the lowest cost seen, with overload at a fixed price
+        ("promise_price", np.float64),
+    ]
+)
+
+_MEAN_REMOVED = 10
+_LONGEST_STRING = 10
+_TAIL_RATE = 0.1  # exchange tails instead of ruining
+_EVICT_RATE = 0.02  # move a ruined route to another depot
+_NEW_ROUTE_RATE = 0.02
+_REROOT_RATE = 0.5
+_FITTING_SHARE = 0.3  # prices of overload adapt until this share of the walk has none
+_PRICE_PERIOD = 100
+_NO_DEPOT = -1
+
+
+@lean_kernel
+def load_tour(network: Network, routing: Routing, tour: Nodes, random: RandomState) -> None:
+    """Start from the tour. Routes of closed depots are dissolved, and missing customers added."""
+    m, status = len(network.depots), routing.status[0]
+    for slot in range(status.slots):
+        refresh(network, routing, slot, wide(0), wide(0))
+    settle(routing, True)
+    status.slots = 0
+    for i in range(m):
+        routing.use[i].load, routing.use[i].routes = 0.0, 0
+    for node in range(len(routing.slot_of)):
+        routing.slot_of[node] = -1
+    start = 0
+    for end in range(1, len(tour) + 1):
+        if end == len(tour) or tour[end] < m:
+            for depot in routing.open_depots:
+                if depot == tour[start] and (
+                    routing.use[depot].routes < network.depots[depot].max_vehicles
+                ):
+                    slot = free_slot(routing)
+                    for p in range(1, end - start):
+                        routing.stops[slot, p] = tour[start + p]
+                    refresh(network, routing, slot, end - start - 1, wide(depot))
+            start = end
+    for customer in range(m, len(routing.slot_of)):
+        if routing.slot_of[customer] < 0:
+            routing.slot_of[customer] = 0
+            routing.waiting[status.waiting] = customer
+            status.waiting += 1
+    if status.waiting:
+        order_waiting(network, routing, random)
+        reinsert(network, routing, False, random)
+    for slot in range(status.slots):
+        reroot(network, routing, slot, wide(_NO_DEPOT))
+    settle(routing, True)
+
+
+@lean_kernel
+def _perturb(network: Network, routing: Routing, random: RandomState) -> None:
+    m, n, status = len(network.depots), len(routing.waiting), routing.status[0]
+    centre = m + below(random, n)
+    choice = uniform(random)
+    if choice < _TAIL_RATE and n > 1:
+        other = wide(network.neighbours[centre, 1 + below(random, min(n - 1, 10))])
+        for customer in (centre, other):
+            if uniform(random) < 0.5:
+                turn_around(network, routing, wide(routing.slot_of[customer]))
+        exchange_tails(network, routing, centre, other)
+    else:
+        longest = min(_LONGEST_STRING, n / status.slots)
+        strings = 1 + int(uniform(random) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
+        remove_strings(network, routing, centre, strings, longest, random)
+        if uniform(random) < _EVICT_RATE:
+            slot = wide(routing.touched[0])
+            reroot(network, routing, slot, wide(routing.routes[slot].depot))
+        order_waiting(network, routing, random)
+        reinsert(network, routing, uniform(random) < _NEW_ROUTE_RATE, random)
+    if uniform(random) < _REROOT_RATE:
+        for k in range(status.touched):
+            reroot(network, routing, wide(routing.touched[k]), wide(_NO_DEPOT))
+
+
+@lean_kernel
+def _adapted(price: float, misses: int, fitted: int, lowest: float) -> tuple[float, int]:
+    """The next price, and the periods in a row that never fitted. The more, the faster it rises."""
+    misses = 0 if fitted else misses + 1
+    price *= 1.25 + 0.005 * misses**2 if fitted < _FITTING_SHARE * _PRICE_PERIOD else 0.85
+    return min(max(price, lowest), lowest * 1e15), misses
+
+
+@lean_kernel
+def anneal(
+    network: Network,
+    routing: Routing,
+    walks: Records,
+    best_tour: Nodes,
+    iterations: int,
+    random: RandomState,
+) -> None:
+    """Go on for some iterations. Keep the least overloaded plan, and among those the cheapest."""
+    walk, status = walks[0], routing.status[0]
+    cost, vehicle_overload, depot_overload = evaluate(network, routing)
+    vehicles_fitted, depots_fitted = wide(0), wide(0)
+    for iteration in range(1, iterations + 1):
+        overload = vehicle_overload + depot_overload
+        walk.promise = min(walk.promise, cost + walk.promise_price * overload)
+        if overload < walk.best_overload or (
+            overload == walk.best_overload and cost < walk.best_cost * (1 - 1e-13)
+        ):
+            walk.best_overload, walk.best_cost = overload, cost
+            write_tour(routing, best_tour)
+
+        _perturb(network, routing, random)
+        trial = evaluate(network, routing)
+        rise = trial[0] - cost + status.vehicle_price * (trial[1] - vehicle_overload)
+        rise += status.depot_price * (trial[2] - depot_overload)
+        accept = rise <= -walk.temperature * math.log(1 - uniform(random))
+        settle(routing, accept)
+        if accept:
+            cost, vehicle_overload, depot_overload = trial
+        walk.temperature *= walk.cooling
+
+        vehicles_fitted += vehicle_overload == 0
+        depots_fitted += depot_overload == 0
+        if iteration % _PRICE_PERIOD == 0:
+            status.vehicle_price, walk.vehicle_misses = _adapted(
+                status.vehicle_price, walk.vehicle_misses, vehicles_fitted, walk.lowest_price
+            )
+            status.depot_price, walk.depot_misses = _adapted(
+                status.depot_price, walk.depot_misses, depots_fitted, walk.lowest_price
+            )
+            vehicles_fitted, depots_fitted = wide(0), wide(0)
+            recount(routing)

@@ -1,0 +1,1 @@
+from .three_index import ThreeIndex as ThreeIndex

@@ -1,0 +1,175 @@
+"""Solve, separate and re-solve, in a tree that settles the depots first.
+
+The tree's LPs hold only the rows on arcs summed over vehicles. That is a relaxation, nearly as
+tight as the whole model's and far quicker. The whole model is solved as a MIP wherever an
+integer point of the relaxation is not yet a plan.
+"""
+
+import heapq
+import math
+from collections.abc import Callable
+from itertools import count
+
+import numpy as np
+
+from clrp.arrays import Arrays, IndexedRoute
+from clrp.budget import Budget
+from clrp.models.branching import Brancher
+from clrp.models.capacity_cuts import capacity_cuts
+from clrp.models.depot_cuts import cover_cuts, same_depot_cuts
+from clrp.models.layout import Layout
+from clrp.models.program import Box, Outcome, Program, Row, SolverFactory
+from clrp.numeric import Bools, Floats
+from clrp.plan import Plan
+from clrp.scoreboard import Scoreboard
+
+_DIVE_EVERY = 20  # nodes; diving finds plans, which best-first search would meet only at its end
+_THOROUGH_NODES = 8  # in a larger tree, minimum cuts cost more than they find
+_POLISH_SHARE = 0.02
+
+Node = tuple[float, Box]
+
+
+def separate(arrays: Arrays, layout: Layout, point: Floats, *, thorough: bool = False) -> list[Row]:
+    """Cuts that the point violates."""
+    return [
+        *capacity_cuts(arrays, layout, point, thorough=thorough),
+        *same_depot_cuts(layout, point),
+        *cover_cuts(arrays, layout, point),
+    ]
+
+
+class BranchAndCut:
+    """Best-first: the lowest bound among the open nodes bounds every plan not yet seen."""
+
+    def __init__(
+        self,
+        arrays: Arrays,
+        layout: Layout,
+        program: Program,
+        make_solver: SolverFactory,
+        board: Scoreboard,
+        point_of: Callable[[Plan], Floats],
+    ) -> None:
+        self._arrays, self._layout, self._board, self._point_of = arrays, layout, board, point_of
+        self._whole, self._summed = program, program.first_columns(int(layout.arcs.max()) + 1)
+        self._mip = make_solver(self._whole, board.magnitude())
+        self._lp = make_solver(self._summed, board.magnitude())
+        self._brancher = Brancher(arrays, layout, self._lp)
+        self._nodes: list[tuple[float, int, Box]] = []
+        self._order = count()
+        self._unsolved = math.inf  # the lowest bound of a node that the solver did not finish
+
+    def run(self, budget: Budget) -> bool:
+        """Return whether every plan is accounted for."""
+        self._polish(budget.within(budget.remaining * _POLISH_SHARE))
+        self._push(-math.inf, self._summed.box)
+        for turn in count():
+            if not self._nodes or budget.expired:
+                break
+            bound, _, box = heapq.heappop(self._nodes)
+            children = self._process(bound, box, budget)
+            while children and (turn % _DIVE_EVERY == 0 or self._board.plan is None):
+                *others, deepest = children
+                for other in others:
+                    self._push(*other)
+                children = self._process(*deepest, budget)
+            for child in children:
+                self._push(*child)
+            self._report(math.inf)
+        if self._unsolved < math.inf and not budget.expired:
+            self._board.warnings.append("the solver did not finish a part of the model: no proof")
+        return not self._nodes and self._unsolved == math.inf
+
+    def _polish(self, budget: Budget) -> None:
+        """Let the MIP improve the start's routes, with each customer kept at its depot."""
+        if plan := self._board.plan:
+            box = Box(*map(np.copy, self._summed.box))
+            assign = self._layout.assign
+            box.lower[assign] = box.upper[assign] = self._point_of(plan)[assign]
+            self._solve_whole(box, budget.within(1))
+
+    def _process(self, bound: float, box: Box, budget: Budget) -> list[Node]:
+        """Tighten the node with cuts, and return the nodes that take its place."""
+        values: list[float] = []
+        while not self._board.rules_out(bound):
+            outcome = self._lp.relax(box, budget) if not budget.expired else None
+            if outcome is None or not outcome.finished:
+                return self._give_up(bound)
+            self._report(bound := max(bound, outcome.bound))
+            if self._board.rules_out(bound):
+                break
+            point = outcome.points[-1]
+            values.append(float(self._summed.costs @ point))
+            fractional = self._brancher.is_fractional(point)
+            tailing = len(values) > 2 and values[-1] - values[-3] <= 5e-4 * values[-1]
+            if not (fractional and tailing) and self._cut(point):
+                continue
+            if fractional:
+                return self._brancher.split(bound, box, point, self._board.cost, budget)
+            self._board.offer(self._plan_of(point))
+            if not self._board.rules_out(bound):
+                return self._finish_by_mip(bound, box, budget)
+        return []
+
+    def _finish_by_mip(self, bound: float, box: Box, budget: Budget) -> list[Node]:
+        """One pass. The MIP's solutions may hold subtours, but its bound is valid."""
+        outcome = self._solve_whole(box, budget)
+        if self._board.rules_out(bound := max(bound, outcome.bound)):
+            return []
+        if not (outcome.finished and outcome.points):
+            return self._give_up(bound)
+        if not separate(self._arrays, self._layout, outcome.points[-1]):
+            # The solver's tolerance hid an overload or a cost. The board has judged this
+            # plan, so cutting off exactly these arcs loses nothing.
+            arcs = self._layout.arcs[self._driven(outcome.points[-1])]
+            self._add([Row(arcs, np.ones(len(arcs)), upper=len(arcs) - 1)])
+        return [(bound, box)]
+
+    def _solve_whole(self, box: Box, budget: Budget) -> Outcome:
+        size, board = len(box.lower), self._board
+        lower, upper = self._whole.box
+        box = Box(np.append(box.lower, lower[size:]), np.append(box.upper, upper[size:]))
+        start = self._point_of(board.plan) if board.plan else None
+        if start is not None and ((start < box.lower) | (start > box.upper)).any():
+            start = None
+        outcome = self._mip.solve(box, budget, board.cost, start)
+        for point in outcome.points:
+            if not self._cut(point):
+                board.offer(self._plan_of(point), vetted=True)
+        return outcome
+
+    def _cut(self, point: Floats) -> bool:
+        near_root = len(self._nodes) < _THOROUGH_NODES
+        if cuts := separate(self._arrays, self._layout, point, thorough=near_root):
+            self._add(cuts)
+        return bool(cuts)
+
+    def _add(self, cuts: list[Row]) -> None:
+        self._summed.add(cuts)
+        self._whole.add(cuts)
+
+    def _driven(self, point: Floats) -> Bools:
+        return (self._layout.arcs >= 0) & (point[self._layout.arcs] > 0.5)
+
+    def _plan_of(self, point: Floats) -> Plan:
+        m, driven = self._arrays.m, self._driven(point)
+        routes: list[IndexedRoute] = []
+        for depot, node in np.argwhere(driven[:m]).tolist():
+            stops: list[int] = []
+            routes.append((depot, stops))
+            while node >= m and len(stops) < len(driven):
+                stops.append(node - m)
+                node = int(driven[node].argmax())
+        return self._arrays.plan(routes)
+
+    def _give_up(self, bound: float) -> list[Node]:
+        self._unsolved = min(self._unsolved, bound)
+        return []
+
+    def _push(self, bound: float, box: Box) -> None:
+        heapq.heappush(self._nodes, (bound, -next(self._order), box))
+
+    def _report(self, current: float) -> None:
+        waiting = self._nodes[0][0] if self._nodes else math.inf
+        self._board.raise_bound(min(current, waiting, self._unsolved, self._board.cost))

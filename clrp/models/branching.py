@@ -1,0 +1,63 @@
+"""Which variable to branch on: openings, then vehicle counts, then assignments and arcs."""
+
+import math
+
+import numpy as np
+
+from clrp.arrays import Arrays
+from clrp.budget import Budget
+from clrp.models.layout import Layout
+from clrp.models.program import Box, Solver
+from clrp.numeric import Floats
+
+_WHOLE = 1e-6
+_TRIALS = 4  # candidates of each kind whose children are solved before one is chosen
+
+
+class Brancher:
+    def __init__(self, arrays: Arrays, layout: Layout, solver: Solver) -> None:
+        self._solver = solver
+        arcs = layout.arcs[layout.arcs >= 0]
+        self._stages = [[layout.opened], [layout.vehicles], [layout.assign.ravel(), arcs]]
+        # Costly depots and large demands move the bound most.
+        self._weights = np.ones(int(arcs.max()) + 1)
+        self._weights[layout.opened] += arrays.opening_costs
+        self._weights[layout.assign] += 10 * arrays.demands / (arrays.demands.max() or 1.0)
+        self._columns = np.concatenate([kind for stage in self._stages for kind in stage])
+
+    def is_fractional(self, point: Floats) -> bool:
+        return bool((_fractions(point[self._columns]) > _WHOLE).any())
+
+    def split(
+        self, bound: float, box: Box, point: Floats, cutoff: float, budget: Budget
+    ) -> list[tuple[float, Box]]:
+        """The two children that raise the bound most, with their bounds; the better one last."""
+        best, best_score = [], -math.inf
+        for column in self._candidates(point):
+            lower, upper = box.lower.copy(), box.upper.copy()
+            upper[column], lower[column] = math.floor(point[column]), math.ceil(point[column])
+            boxes = Box(box.lower, upper), Box(lower, box.upper)
+            children = [(max(bound, self._solver.relax(b, budget).bound), b) for b in boxes]
+            rises = [
+                min(value, cutoff) - bound + 1e-6 * abs(bound) + 1e-12 for value, _ in children
+            ]
+            if not (score := math.prod(rises)) <= best_score:
+                best, best_score = children, score
+            if budget.expired or max(value for value, _ in children) >= cutoff:
+                break
+        return sorted(best, key=lambda child: -child[0])
+
+    def _candidates(self, point: Floats) -> list[int]:
+        candidates: list[int] = []
+        for stage in self._stages:
+            for kind in stage:
+                columns = kind[_fractions(point[kind]) > _WHOLE]
+                order = np.argsort(-_fractions(point[columns]) * self._weights[columns])
+                candidates += columns[order[:_TRIALS]].tolist()
+            if candidates:
+                break
+        return candidates
+
+
+def _fractions(values: Floats) -> Floats:
+    return np.abs(values - np.rint(values))

@@ -1,0 +1,15 @@
+"""Where an arc model keeps the variables that cuts and branching use."""
+
+from dataclasses import dataclass
+
+from clrp.numeric import Ints
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Columns of the program. Arcs are summed over vehicles, and come after the other three."""
+
+    opened: Ints
+    vehicles: Ints
+    assign: Ints  # depot × customer
+    arcs: Ints  # node × node, depots first; -1 between two depots

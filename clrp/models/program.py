@@ -1,0 +1,98 @@
+"""A mixed-integer program as arrays, and what a solver must do with one."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from scipy import sparse
+
+from clrp.budget import Budget
+from clrp.numeric import Bools, Floats, Ints
+
+
+class Row(NamedTuple):
+    """lower ≤ coefficients · x[columns] ≤ upper"""
+
+    columns: Ints | Sequence[int]
+    coefficients: Floats | Sequence[float]
+    lower: float = -math.inf
+    upper: float = math.inf
+
+
+class Box(NamedTuple):
+    """The limits on the variables at one node of a tree."""
+
+    lower: Floats
+    upper: Floats
+
+
+@dataclass
+class Program:
+    """Minimise costs · x, with x in the box and every row within its limits."""
+
+    costs: Floats
+    box: Box
+    integer: Bools
+    matrix: Any = field(init=False)  # a sparse array
+    row_lower: Floats = field(default_factory=lambda: np.zeros(0))
+    row_upper: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def __post_init__(self) -> None:
+        self.matrix = sparse.csr_array((0, len(self.costs)))
+
+    def add(self, rows: Sequence[Row]) -> None:
+        """Rows with large coefficients are scaled by a power of two, which is exact."""
+        starts = np.cumsum([0, *(len(row.columns) for row in rows)])
+        values = np.concatenate([[], *(row.coefficients for row in rows)])
+        columns = np.concatenate([[], *(row.columns for row in rows)]).astype(np.int32)
+        added = sparse.csr_array((values, columns, starts), shape=(len(rows), len(self.costs)))
+        largest = abs(added).max(axis=1).toarray().ravel() if values.size else np.ones(len(rows))
+        scales = np.where((largest > 1000) | (largest < 1), 2.0 ** -np.frexp(largest)[1] * 64, 1.0)
+        added.data *= np.repeat(scales, np.diff(starts))
+        self.matrix = sparse.vstack([self.matrix, added], format="csr")
+        self.row_lower = np.append(self.row_lower, scales * [row.lower for row in rows])
+        self.row_upper = np.append(self.row_upper, scales * [row.upper for row in rows])
+
+    def first_columns(self, count: int) -> "Program":
+        """The relaxation that keeps only the rows on the first `count` variables."""
+        box = Box(self.box.lower[:count], self.box.upper[:count])
+        part = Program(self.costs[:count], box, self.integer[:count])
+        rows = np.diff(self.matrix[:, count:].indptr) == 0
+        part.matrix = self.matrix[rows][:, :count]
+        part.row_lower, part.row_upper = self.row_lower[rows], self.row_upper[rows]
+        return part
+
+    def dual_bound(self, duals: Floats, box: Box) -> float:
+        """Weak duality: valid for any duals, however inexact (Neumaier and Shcherbina 2004)."""
+        limits = np.where(duals > 0, self.row_lower, self.row_upper)
+        duals = np.where(np.isfinite(limits), duals, 0)
+        reduced = self.costs - duals @ self.matrix
+        ends = np.where(reduced > 0, box.lower, box.upper)
+        terms = np.append(duals[duals != 0] * limits[duals != 0], 0.0)
+        terms = np.append(terms, reduced[reduced != 0] * ends[reduced != 0])
+        return float(terms.sum() - 1e-14 * np.abs(terms).sum())
+
+
+class Outcome(NamedTuple):
+    bound: float  # infinite if the box holds no solution
+    points: list[Floats]  # the solutions found, the best last
+    finished: bool
+
+
+UNFINISHED = Outcome(-math.inf, [], finished=False)
+
+
+class Solver(Protocol):
+    """Solves one program, to which rows may be added between calls."""
+
+    def relax(self, box: Box, budget: Budget) -> Outcome:
+        """Solve the linear relaxation."""
+
+    def solve(self, box: Box, budget: Budget, cutoff: float, start: Floats | None) -> Outcome:
+        """Solve in integers. Solutions that cost more than `cutoff` may be passed over."""
+
+
+# Makes a solver from a program and a rough size of its optimum.
+SolverFactory = Callable[[Program, float], Solver]

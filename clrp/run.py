@@ -1,0 +1,114 @@
+"""One solve: its clock and scoreboard, and the threads that work on it."""
+
+import os
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+
+from clrp.arrays import Arrays
+from clrp.budget import Budget, Clock
+from clrp.errors import InputError
+from clrp.infeasibility import obvious_infeasibility
+from clrp.instance import Instance
+from clrp.numeric import as_amount, as_count, show
+from clrp.plan import Plan
+from clrp.result import Progress, Result
+from clrp.scoreboard import Scoreboard
+
+Task = Callable[[], None]
+ProgressCallback = Callable[[Progress], object]
+
+_MOST_THREADS = 8
+_TICK = 0.1
+_GRACE = 1.0  # how long a task may overrun before its work is given up
+
+
+class Run:
+    def __init__(
+        self,
+        instance: Instance,
+        *,
+        time_limit: float,
+        gap: float = 0.0,
+        threads: int | None = None,
+        seed: int = 0,
+    ) -> None:
+        if not isinstance(instance, Instance):
+            raise InputError(f"expected a clrp.Instance, as clrp.read gives, not {instance!r}")
+        if not as_amount(time_limit, "the time limit"):
+            raise InputError("the time limit must be above 0")
+        if as_amount(gap, "the gap") >= 1:
+            raise InputError(f"the gap is a fraction below 1 (0.01 is 1%), not {show(gap)}")
+        threads = as_count(_cores() if threads is None else threads, "threads", least=1)
+        self.clock = Clock()
+        self.budget = Budget(self.clock, time_limit, threads, as_count(seed, "the seed"))
+        self.arrays = Arrays(instance)
+        self.board = Scoreboard(self.arrays, self.clock, gap)
+        self._interrupted = False
+        self._errors: list[BaseException] = []
+
+    def begin(self, start: Plan | None) -> bool:
+        """Take the start, and settle what needs no solver. Return whether any work is left."""
+        if start is not None and (fault := self.board.offer(start)):
+            self.board.warnings.append(f"the starting plan is ignored: {fault}")
+        if reason := obvious_infeasibility(self.arrays):
+            self.board.prove_infeasible(reason)
+        elif not self.arrays.n:
+            if fault := self.board.offer(Plan([])):
+                self.board.prove_infeasible(f"there are no customers, and the empty plan {fault}")
+            self.board.raise_bound(self.board.cost)
+        return not self.clock.stopped.is_set()
+
+    def work(self, tasks: list[Task], progress: ProgressCallback | None) -> None:
+        """Run the tasks side by side. This thread only waits, so Ctrl-C always reaches it."""
+        finished = [threading.Event() for _ in tasks]
+        for task, event in zip(tasks, finished, strict=True):
+            threading.Thread(target=self._guarded, args=(task, event), name="clrp").start()
+        try:
+            self._wait(finished, progress)
+        except KeyboardInterrupt:
+            self._interrupted = True
+            self.clock.stopped.set()
+            self._wait(finished, None, patient=False)
+        finally:
+            self.clock.stopped.set()
+        if self._errors:
+            raise self._errors[0]
+
+    def result(self) -> Result:
+        return replace(self.board.result(), interrupted=self._interrupted)
+
+    def _guarded(self, task: Task, finished: threading.Event) -> None:
+        try:
+            task()
+        except KeyboardInterrupt:
+            self._interrupted = True
+            self.clock.stopped.set()
+        except BaseException as error:
+            self._errors.append(error)
+            self.clock.stopped.set()
+        finally:
+            finished.set()
+
+    def _wait(
+        self,
+        finished: list[threading.Event],
+        progress: ProgressCallback | None,
+        *,
+        patient: bool = True,
+    ) -> None:
+        """A `patient` wait lets a compilation end, so that it is cached."""
+        overrun = 0.0
+        for event in finished:
+            while overrun < _GRACE and not event.wait(_TICK):
+                if self.budget.expired and not (patient and self.clock.paused):
+                    overrun += _TICK
+                if progress:
+                    progress(self.board.progress())
+        if progress:
+            progress(self.board.progress())
+
+
+def _cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, _MOST_THREADS)

@@ -1,0 +1,176 @@
+"""The front door: it joins a search for plans with a model that bounds them."""
+
+import threading
+from dataclasses import replace
+
+from clrp.budget import Budget
+from clrp.checking import check
+from clrp.compiling import paused_while_compiling
+from clrp.errors import InputError
+from clrp.heuristics.method import Method
+from clrp.heuristics.registry import MethodChoice, choose_method
+from clrp.instance import Instance
+from clrp.models.model import Model
+from clrp.models.registry import choose_model
+from clrp.plan import Plan
+from clrp.result import Result, Verdict
+from clrp.run import ProgressCallback, Run, Task
+from clrp.scoreboard import summarise
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: MethodChoice = "auto",
+    model: str | Model = "auto",
+    bound: bool = True,
+    start: Plan | None = None,
+    gap: float = 0.0,
+    time_limit: float = 30.0,
+    threads: int | None = None,
+    seed: int = 0,
+    progress: ProgressCallback | None = None,
+) -> Result:
+    """Search for plans and bound their cost, until the time limit or until within `gap`.
+
+    `method` is a name, an object from `clrp.heuristics`, a function, or None for no search.
+    `model` is a name or an object from `clrp.models`. `progress` is called ten times a second.
+    Ctrl-C ends the solve early, and it returns what it has.
+    """
+    run = Run(instance, time_limit=time_limit, gap=gap, threads=threads, seed=seed)
+    search = choose_method(method)
+    if search is None and not bound:
+        raise InputError("with no method and no bound, there is nothing to do")
+    return _Solve(run, search, model, bound=bound, search_share=0.3).go(start, progress)
+
+
+def bound(
+    instance: Instance,
+    *,
+    model: str | Model = "auto",
+    start: Plan | None = None,
+    time_limit: float = 30.0,
+    threads: int | None = None,
+    seed: int = 0,
+    progress: ProgressCallback | None = None,
+) -> Result:
+    """Prove the best `lower_bound` in reach. A short search gives the model a plan to beat."""
+    run = Run(instance, time_limit=time_limit, threads=threads, seed=seed)
+    work = _Solve(run, choose_method("auto"), model, bound=True, search_share=0.1, for_plan=False)
+    return work.go(start, progress)
+
+
+def verify(
+    instance: Instance,
+    plan: Plan,
+    *,
+    model: str | Model = "auto",
+    time_limit: float = 30.0,
+    threads: int | None = None,
+    seed: int = 0,
+    progress: ProgressCallback | None = None,
+) -> Result:
+    """Is the plan optimal? `verdict` says: optimal, improvable, unproved or invalid."""
+    run = Run(instance, time_limit=time_limit, threads=threads, seed=seed)
+    work = _Solve(run, choose_method("auto"), model, bound=True, search_share=0.3)
+    given = check(instance, plan)
+    if fault := summarise(given.violations) or run.board.offer(plan):
+        return Result(
+            status="unknown",
+            instance=instance,
+            seconds=run.clock.seconds,
+            verdict="invalid",
+            reason=fault,
+            given_cost=given.cost,
+        )
+    result = work.go(None, progress)
+    verdict: Verdict = "optimal" if result.status == "optimal" else "unproved"
+    if result.plan is not plan:
+        verdict = "improvable"
+    return replace(result, verdict=verdict, given_cost=given.cost)
+
+
+class _Solve:
+    """Shares the threads and the time between the search and the model."""
+
+    def __init__(
+        self,
+        run: Run,
+        method: Method | None,
+        model: str | Model,
+        *,
+        bound: bool,
+        search_share: float,
+        for_plan: bool = True,
+    ) -> None:
+        self._run, self._method = run, method
+        self._model = choose_model(model, run)
+        self._bound, self._search_share, self._for_plan = bound, search_share, for_plan
+        self._searched = threading.Event()
+        self._packed: Plan | None = None
+
+    def go(self, start: Plan | None, progress: ProgressCallback | None) -> Result:
+        run = self._run
+        if run.begin(start):
+            with paused_while_compiling(run.clock):
+                run.work([*self._tasks(), self._pack], progress)
+        if run.board.plan is None and self._packed and not run.board.offer(self._packed):
+            run.board.warnings.append("the search found no plan: this one only fits the demands")
+        return run.result()
+
+    def _tasks(self) -> list[Task]:
+        budget = self._run.budget
+        if not self._bound:
+            return [lambda: self._search(budget)]
+        if self._method is None:
+            return [lambda: self._prove(budget)]
+        short = budget.within(budget.deadline * self._search_share)
+        if self._model.is_quick:
+            return [lambda: self._in_turns(None, budget if self._for_plan else short.within(1))]
+        if budget.threads == 1:
+            return [lambda: self._in_turns(short, budget)]
+        searching = replace(budget if self._for_plan else short, threads=budget.threads - 1)
+        return [lambda: self._search(searching), lambda: self._prove(budget, wait=True)]
+
+    def _in_turns(self, first: Budget | None, last: Budget) -> None:
+        budget = self._run.budget
+        if first:
+            # Small instances are solved in moments, and the proof should not have to wait.
+            self._search(first.within(0.3 + (self._run.arrays.n / 40) ** 2))
+        self._prove(budget if first else budget.within(budget.deadline * self._search_share))
+        if self._for_plan or not first:
+            self._search(last)
+
+    def _search(self, budget: Budget) -> None:
+        run = self._run
+        try:
+            if self._method and not budget.expired:
+                for plan in self._method._search(run.arrays, budget, run.board.plan):
+                    if (fault := run.board.offer(plan)) and not check(run.arrays.instance, plan):
+                        run.board.warnings.append(f"the method gave an invalid plan: {fault}")
+        finally:
+            self._searched.set()
+
+    def _prove(self, budget: Budget, *, wait: bool = False) -> None:
+        self._model.bound_quickly(budget.within(budget.deadline * 0.3))
+        if wait:
+            self._await_plan()
+        self._model.bound(budget)
+        if self._method is None:
+            self._searched.set()
+
+    def _pack(self) -> None:
+        """A search cannot prove that the demands do not fit, so if it stalls, ask a MIP."""
+        run = self._run
+        self._await_plan()
+        if run.board.plan is None and not run.budget.expired:
+            from clrp.models.packing import pack
+
+            packed = pack(run.arrays, run.board, run.budget)
+            self._packed = packed if self._method else None
+
+    def _await_plan(self) -> None:
+        patience = self._run.budget.within(min(1.5, self._run.budget.deadline / 5))
+        while self._run.board.plan is None and not patience.expired:
+            if self._searched.wait(0.02):
+                return

@@ -1,0 +1,77 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import clrp
+from clrp.arrays import Arrays
+from clrp.budget import Budget, Clock
+from clrp.heuristics import DepotRace
+from clrp.heuristics.depot_race.annealer import HOT, Annealer, Job, to_routes, to_tour
+from clrp.heuristics.depot_race.crossover import cross
+from clrp.heuristics.depot_race.depot_sets import DepotSets
+from tests.support import BENCHMARKS, needs_benchmarks, tiny_instance
+
+INSTANCE = clrp.generate(40, 5, seed=3)
+
+
+def search(instance, iterations=50_000, **options):
+    method = DepotRace(iterations=iterations)
+    return clrp.solve(instance, method=method, bound=False, time_limit=600, **options)
+
+
+def anneal(arrays, jobs):
+    with ThreadPoolExecutor(1) as pool:
+        annealer = Annealer(arrays, Budget(Clock(), 600), pool)
+        return annealer.network, annealer.run(jobs)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_kernels_running_cost_equals_a_recomputation(seed):
+    arrays = Arrays(tiny_instance(seed, most_customers=25))
+    if arrays.max_vehicles.any():
+        depots = frozenset(range(arrays.m))
+        _, found = anneal(arrays, [Job(depots, np.zeros(0, np.int32), 1000, HOT)] * 3)
+        for candidate in found:
+            checked = clrp.check(arrays.instance, arrays.plan(to_routes(candidate.tour, arrays.m)))
+            broken = [fault for fault in checked.violations if "depots are open" not in fault]
+            assert bool(broken) == (candidate.overload > 0)
+            assert broken or checked.cost == pytest.approx(candidate.cost)
+
+
+def test_one_seed_gives_one_plan_whatever_the_threads():
+    plans = [search(INSTANCE, 3000, seed=7, threads=threads).plan for threads in (1, 1, 3)]
+    assert plans[0] == plans[1] == plans[2]
+    assert search(INSTANCE, 1, seed=7).plan != search(INSTANCE, 1, seed=8).plan
+
+
+def test_a_start_is_improved():
+    start = search(INSTANCE, 1)
+    assert search(INSTANCE, start=start.plan).cost < start.cost
+
+
+def test_a_child_visits_no_customer_twice():
+    arrays = Arrays(INSTANCE)
+    parents = [to_tour(arrays.routes(search(INSTANCE, 1, seed=s).plan), arrays.m) for s in (1, 2)]
+    network, _ = anneal(arrays, [])
+    for seed in range(20):
+        child = cross(network, *parents, np.random.default_rng(seed))
+        customers = child[child >= arrays.m]
+        assert len(set(customers)) == len(customers) > arrays.n // 2
+
+
+def test_sets_are_ranked_by_cost_and_hold_the_demand():
+    instance = clrp.Instance.from_arrays(
+        demands=[5, 5],
+        opening_costs=[1, 2, 50],
+        depot_capacities=[5, 5, 10],
+        travel=np.ones((5, 5)),
+        max_depots=2,
+    )
+    ranked = DepotSets(Arrays(instance)).ranked(Budget(Clock(), 600))
+    assert ranked == [{0, 1}, {2}, {0, 2}, {1, 2}]
+
+
+@needs_benchmarks
+def test_it_finds_the_optimum_of_a_public_instance():
+    assert search(clrp.read(BENCHMARKS / "prins/coord20-5-1.dat"), 200_000).cost == 54793

@@ -1,0 +1,69 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import clrp
+from clrp.arrays import Arrays
+from clrp.models.branch_and_cut import separate
+from clrp.models.capacity_cuts import capacity_cuts
+from clrp.models.depot_cuts import cover_cuts, same_depot_cuts
+from clrp.models.layout import Layout
+from tests.support import feasible_plans, tiny_instance
+
+
+def layout_of(arrays):
+    m, n = arrays.m, arrays.n
+    arcs = 2 * m + m * n + np.arange((m + n) ** 2).reshape(m + n, m + n)
+    return Layout(np.arange(m), m + np.arange(m), 2 * m + np.arange(m * n).reshape(m, n), arcs)
+
+
+def point_of(arrays, layout, routes):
+    point = np.zeros(layout.arcs.max() + 1)
+    for i, stops in routes:
+        point[[layout.opened[i], *layout.assign[i, stops]]] = 1
+        for a, b in pairwise([i, *(arrays.m + j for j in stops), i]):
+            point[layout.arcs[a, b]] = 1
+    return point
+
+
+def holds(cut, points):
+    totals = np.atleast_2d(points)[:, cut.columns] @ cut.coefficients
+    return bool(((cut.lower <= totals) & (totals <= cut.upper)).all())
+
+
+@pytest.mark.parametrize(
+    "family",
+    [
+        lambda arrays, layout, point: capacity_cuts(arrays, layout, point, thorough=True),
+        lambda arrays, layout, point: same_depot_cuts(layout, point),
+        cover_cuts,
+    ],
+    ids=["capacity", "same depot", "cover"],
+)
+def test_no_cut_removes_a_feasible_plan(family):
+    tested = 0
+    for seed in range(40):
+        instance = tiny_instance(seed, most_customers=4)
+        arrays, rng = Arrays(instance), np.random.default_rng(seed)
+        layout = layout_of(arrays)
+        plans = [point_of(arrays, layout, arrays.routes(p)) for p, _ in feasible_plans(instance)]
+        for _ in range(10 if plans else 0):
+            point = rng.random(len(plans[0]))
+            for cut in family(arrays, layout, point):
+                assert holds(cut, plans), seed
+                assert not holds(cut, point), seed
+                tested += 1
+    assert tested > 50
+
+
+@pytest.mark.parametrize("weight", [1, 0.8])
+def test_a_subtour_of_customers_without_demand_is_cut(weight):
+    instance = clrp.Instance.from_arrays(demands=[0] * 4, opening_costs=[0], travel=np.ones((5, 5)))
+    arrays = Arrays(instance)
+    layout = layout_of(arrays)
+    subtour = point_of(arrays, layout, [(0, [0])])
+    subtour[layout.arcs[[2, 3, 4], [3, 4, 2]]] = 1
+    tour = point_of(arrays, layout, [(0, [0, 1, 2, 3])])
+    assert separate(arrays, layout, weight * subtour + (1 - weight) * tour, thorough=True)
+    assert not separate(arrays, layout, tour, thorough=True)
