@@ -116,47 +116,45 @@ def _solve_exactly(
     runner: _Runner,
     share: float,
 ) -> Result:
-    """Solve for at most `count` depots with a rebate on each, which rewards opening them all.
-
-    Every plan with exactly `count` gets the same rebate in all. So the bound with rebates, plus
-    that sum, bounds those plans; and so does the bound for any number of depots.
-    """
-    began = runner.time_left
-    optional = [depot for depot in instance.depots if depot.forced is None]
-    rebate = min((depot.opening_cost for depot in optional), default=0.0)
-    rebates = rebate * (count - _allowed_counts(instance).start)
-    depots = [
-        d if d.forced else replace(d, opening_cost=d.opening_cost - rebate) for d in instance.depots
-    ]
-    relaxed = replace(instance, depots=tuple(depots), max_depots=count)
-    bounds = [overall.lower_bound]
+    """The row for `count` depots. The plans that it finds join `plans`, for later rows."""
     if overall.status == "infeasible":
         return overall
+    began = runner.time_left
+    capped = replace(instance, max_depots=count)
+    bounds = [overall.lower_bound]  # what holds for any number of depots holds for this one
     if overall.status != "optimal" or len(overall.open_depots) != count:
-        best = _cheapest(instance, plans, count)
-        more = count > len(overall.open_depots)  # then a second solve may be needed
-        found = runner.solve(relaxed, share * (0.6 if more else 1), start=best and best.plan)
+        # Above the best number, a solve may leave depots closed. So first add some by estimate.
+        if count > len(overall.open_depots) and (grown := _cheapest(instance, plans, count)):
+            found = runner.solve(grown.instance, share / 3, start=grown.plan, bound=False)
+            plans += [found.plan] if found.plan else []
+        rebated, rebates = _with_rebates(capped, count)
+        start = _cheapest(instance, plans, count)
+        found = runner.solve(rebated, share, start=start.plan if start else None)
         if found.status == "infeasible":
-            return replace(found, instance=replace(instance, max_depots=count))
+            return replace(found, instance=capped)
         bounds.append(None if found.lower_bound is None else found.lower_bound + rebates)
         plans += [found.plan] if found.plan else []
-    best = _cheapest(instance, plans, count)
-    if (
-        best
-        and best.plan
-        and any(
-            d not in best.plan.depots for d in best.open_depots if d in {o.id for o in optional}
-        )
-    ):
-        found = runner.solve(best.instance, share * 0.4, start=best.plan, bound=False)
-        plans += [found.plan] if found.plan else []
-        best = _cheapest(instance, plans, count)
     bound = max((bound for bound in bounds if bound is not None), default=None)
+    best = _cheapest(instance, plans, count)
     if best is None or best.cost is None:
-        best = Result(status="unknown", instance=replace(instance, max_depots=count), seconds=0.0)
+        best = Result(status="unknown", instance=capped, seconds=0.0)
     elif bound is not None and bound >= best.cost * (1 - COST_TOLERANCE):
         best, bound = replace(best, status="optimal"), best.cost
     return replace(best, lower_bound=bound, seconds=began - runner.time_left)
+
+
+def _with_rebates(instance: Instance, count: int) -> tuple[Instance, float]:
+    """The least opening cost off each optional depot, and the sum of that for `count` depots.
+
+    Every plan with exactly `count` depots gets that same sum. So a bound for at most `count`
+    depots with rebates, plus the sum, is a bound for exactly `count` without.
+    """
+    rebate = min((d.opening_cost for d in instance.depots if d.forced is None), default=0.0)
+    depots = (
+        d if d.forced else replace(d, opening_cost=d.opening_cost - rebate) for d in instance.depots
+    )
+    optional = count - _allowed_counts(instance).start
+    return replace(instance, depots=tuple(depots)), rebate * optional
 
 
 def _cheapest(instance: Instance, plans: list[Plan], count: int) -> Result | None:

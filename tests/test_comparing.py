@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 
 import clrp
-from tests.formats.samples import refusal
+from tests.formats.samples import refusal, warm_up
 from tests.support import brute_force, tiny_instance
 
 # Two towns 100 apart with a site in each, and a dear site between them.
@@ -19,6 +19,10 @@ TOWNS = clrp.Instance(
 TODAY = clrp.Plan([("mid", [1, 2])])
 
 
+def setup_function():
+    warm_up()
+
+
 def optimum_with_exactly(instance, count):
     allowed = [depot.id for depot in instance.depots if depot.forced != "closed"]
     subsets = combinations(allowed, count)
@@ -27,7 +31,7 @@ def optimum_with_exactly(instance, count):
 
 
 def test_each_number_of_depots_with_its_saving():
-    comparison = clrp.compare(TOWNS, baseline=TODAY, time_limit=3, threads=1)
+    comparison = clrp.compare(TOWNS, baseline=TODAY, time_limit=1.5, threads=1)
     assert {count: r.cost for count, r in comparison.results.items()} == {1: 208, 2: 34, 3: 104}
     assert comparison.best.open_depots == ("west", "east")
     assert comparison.baseline.cost == 266

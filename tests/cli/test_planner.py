@@ -8,12 +8,16 @@ from typer.testing import CliRunner
 
 import clrp
 from clrp.cli import app
-from tests.formats.samples import CUSTOMERS, NETWORK, PLAN, file_of, folder_of, refusal
+from tests.formats.samples import CUSTOMERS, NETWORK, PLAN, file_of, folder_of, refusal, warm_up
 from tests.support import ROOT
 
 SHOPS = ROOT / "instances" / "swiss-shops.xlsx"
 TODAY = ROOT / "instances" / "swiss-shops-today.csv"
 QUICK = "--time-limit", 1, "--threads", 1
+
+
+def setup_function():
+    warm_up()
 
 
 def run(*words):

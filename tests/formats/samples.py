@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import warnings
+from functools import cache
 
 import pytest
 
@@ -35,6 +36,13 @@ PLAN = clrp.Plan([("North", ["007", "Zürich"]), ("North", [3])])
 
 # Any warning that a test does not expect fails it.
 strict = pytest.mark.filterwarnings("error::clrp.InputWarning")
+
+
+@cache
+def warm_up():
+    """Load the kernels and the models, which would otherwise use up a short time limit."""
+    clrp.solve(clrp.generate(8, 3), model="radial", gap=0.9, time_limit=120, threads=1)
+    clrp.solve(clrp.generate(3, 2), time_limit=120, threads=1)  # ends with its proof
 
 
 def folder_of(path, **tables):

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import clrp
-from tests.formats.samples import NETWORK, assert_same, file_of, refusal, strict
+from tests.formats.samples import NETWORK, assert_same, file_of, refusal, strict, warm_up
 from tests.support import BENCHMARKS, needs_benchmarks, tiny_instance
 
 pytestmark = strict
@@ -108,4 +108,5 @@ def test_unknown_formats_and_places(tmp_path):
 def test_a_prins_instance_keeps_its_optimum_as_tables(tmp_path, name):
     clrp.write(original := clrp.read(BENCHMARKS / "prins" / "coord20-5-1b.dat"), tmp_path / name)
     assert_same(copy := clrp.read(tmp_path / name), original)
+    warm_up()
     assert clrp.solve(copy, bound=False, time_limit=1, threads=1).cost == 39104

@@ -6,10 +6,14 @@ from itertools import pairwise
 import pytest
 
 import clrp
-from tests.formats.samples import read_quietly, strict
+from tests.formats.samples import read_quietly, strict, warm_up
 from tests.support import BENCHMARKS, needs_benchmarks
 
 pytestmark = strict
+
+
+def setup_function():
+    warm_up()
 
 
 @needs_benchmarks
