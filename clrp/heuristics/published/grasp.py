@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count, permutations
+from operator import attrgetter
 
 from clrp.heuristics.parts.chain_moves import detach, relocate, swap
 from clrp.heuristics.parts.local_search import LocalSearch, Neighbourhood
@@ -14,6 +15,7 @@ from clrp.heuristics.published.base import PublishedMethod
 from clrp.heuristics.published.relinking import choose_elite, relink
 
 _MOVES = tuple(map(Neighbourhood, (relocate, detach, swap, two_opt)))
+_fitness = attrgetter("fitness")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,8 +59,8 @@ class Grasp(PublishedMethod):
             yield (solution := search.improve(routes))
             (diverse if diversifying else intense).append(solution)
         if self.relinking:
-            pool = sorted([*diverse, _best(diverse + intense)], key=lambda s: s.fitness)
-            for origin, guide in permutations(choose_elite(pool[: self.candidates], self.elite), 2):
+            pool = [_best(diverse + intense), *sorted(diverse, key=_fitness)[: self.candidates]]
+            for origin, guide in permutations(choose_elite(pool, self.elite), 2):
                 for routes in relink(problem, origin.routes, guide.routes):
                     yield search.improve(routes)
 
@@ -69,10 +71,13 @@ def depot_subsets(problem: Problem) -> Iterator[list[int]]:
     if problem.arrays.max_depots == problem.m:
         yield turns
     for turn in count():
-        subset = sorted({*forced, turns[turn % len(turns)]})
-        # The second may be the first again, or an instance of two depots would never try one.
-        yield sorted({*subset, problem.pick([turns[turn % len(turns)], *problem.openable(subset)])})
+        first = turns[turn % len(turns)]
+        seconds = problem.openable([*forced, first])
+        # Among so few depots, pairs alone may never leave the best one to serve on its own.
+        if len(seconds) <= 2:
+            seconds.append(first)
+        yield sorted({*forced, first, problem.pick(seconds)})
 
 
 def _best(solutions: list[Solution]) -> Solution:
-    return min(solutions, key=lambda solution: solution.fitness)
+    return min(solutions, key=_fitness)

@@ -110,9 +110,9 @@ def repair(problem: Problem, chromosome: Chromosome) -> Clusters:
         while room[depot] < 0 and clusters[depot]:
             j = clusters[depot][-1]
             hosts = [d for d in clusters if room[d] >= problem.demands[j]]
-            hosts = hosts or [
-                d for d in problem.openable(clusters) if room[d] >= problem.demands[j]
-            ]
+            # Where the open depots hold the total demand, the local search can repack them.
+            if not hosts and not problem.holds_demand(clusters):
+                hosts = [d for d in problem.openable(clusters) if room[d] >= problem.demands[j]]
             if not hosts:
                 break
             host = min(hosts, key=problem.round_trips[:, j].__getitem__)

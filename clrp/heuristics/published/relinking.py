@@ -40,7 +40,9 @@ def choose_elite(ranked: list[Solution], size: int) -> list[Solution]:
 def relink(problem: Problem, origin: Routes, guide: Routes) -> Iterator[Routes]:
     """The solutions within capacities on the way from `origin` to `guide`."""
     path = _Path(problem, origin, guide)
-    for _, stops in guide:
+    # Depot by depot, new ones first: then the path passes through useful mixtures of the two sets.
+    opened = {depot for depot, _ in origin}
+    for _, stops in sorted(guide, key=lambda route: (route[0] in opened, route[0])):
         for j in stops:
             if not path.in_place(j):
                 path.repair(j)

@@ -126,8 +126,11 @@ def test_grasp_learns_by_keeping_to_the_best_depots_of_each_period():
 
 @pytest.mark.parametrize("switch", ["relinking", "depot_search"])
 def test_grasp_gains_from_each_switch(switch):
-    instance, plain = clrp.generate(60, 8, seed=1), Grasp(iterations=5, relinking=False)
-    assert costs_of(replace(plain, **{switch: True}), instance)[-1] < costs_of(plain, instance)[-1]
+    def total(method):
+        return sum(costs_of(method, clrp.generate(50, 8, seed=seed))[-1] for seed in range(4))
+
+    plain = Grasp(iterations=5, relinking=False)
+    assert total(replace(plain, **{switch: True})) < total(plain)
 
 
 @pytest.mark.parametrize("name", QUICK)

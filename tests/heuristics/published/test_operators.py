@@ -38,11 +38,11 @@ class TestGrasp:
         near, far = Solution([(0, [1, 0, 2])], 2, True), Solution([(1, [0, 1, 2])], 3, True)
         assert choose_elite([best, copy, near, far], 4) == [best, far, near]
 
-    def test_relinking_moves_whole_chains_in_the_guides_order(self):
+    def test_relinking_moves_whole_chains_and_begins_with_a_new_depot(self):
         origin, guide = [(0, [0, 3]), (0, [4, 1, 2])], [(0, [0, 1, 2]), (1, [3, 4])]
         assert list(relink(on_a_line([0, 9], range(5)), origin, guide)) == [
-            [(0, [0, 1, 2, 3]), (0, [4])],
-            [(0, [0, 1, 2]), (0, [4]), (1, [3])],
+            [(0, [0]), (0, [4, 1, 2]), (1, [3])],
+            [(0, [0]), (0, [1, 2]), (1, [3, 4])],
             guide,
         ]
 
@@ -57,7 +57,7 @@ class TestGrasp:
     def test_diversification_offers_all_depots_and_then_each_in_turn(self):
         first, *later = islice(depot_subsets(on_a_line(range(4), [1])), 9)
         assert first == [0, 1, 2, 3]
-        assert all(turn % 4 in subset and len(subset) <= 2 for turn, subset in enumerate(later))
+        assert all(turn % 4 in subset and len(subset) == 2 for turn, subset in enumerate(later))
 
 
 class TestSplitMemetic:
