@@ -96,7 +96,7 @@ def _colour(number: int) -> str:
 
 
 def _embed(costs: Floats) -> Floats:
-    """Points about as far apart as their costs: landmark scaling (de Silva and Tenenbaum 2004)."""
+    """Points about as far apart as their costs: multidimensional scaling from a few landmarks."""
     if len(costs) < 3:
         return np.eye(2)[: len(costs)]
     landmarks = np.unique(np.linspace(0, len(costs) - 1, _LANDMARKS).astype(int))

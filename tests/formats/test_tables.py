@@ -101,6 +101,15 @@ def test_a_total_with_a_place_of_its_own_is_kept_with_a_warning(tmp_path):
         )
 
 
+@pytest.mark.parametrize(
+    ("separator", "name"), [(",", "Mon; Tue"), (";", "1, Main St, Bern, BE, CH, EU")]
+)
+def test_another_separator_in_every_name_does_not_mislead(tmp_path, separator, name):
+    rows = [["id", "name", "x", "y", "demand"], *([str(k), name, "0", "0", "1"] for k in range(5))]
+    instance = clrp.read(folder_of(tmp_path, customers="\n".join(map(separator.join, rows))))
+    assert [customer.name for customer in instance.customers] == [name] * 5
+
+
 def test_faults_are_listed_together_by_file_row_and_column(tmp_path):
     customers = CUSTOMERS.replace("1200", "lots").replace("6,8", ",8") + "3,1,1,-2\n"
     message = refusal(

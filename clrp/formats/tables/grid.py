@@ -14,6 +14,7 @@ from typing import Any
 
 from clrp.errors import InputError
 from clrp.formats.decoding import PathLike, decode, read_bytes
+from clrp.formats.tables.headers import is_title
 
 Cell = Any  # None where empty; otherwise trimmed text, a number, or whatever a workbook holds
 
@@ -179,19 +180,19 @@ def _reader(text: str, separator: str) -> Any:
 
 
 def _separator(text: str) -> str:
-    """The one that gives most rows the same number of fields. Commas may be decimal marks."""
-    sample = "\n".join(text.split("\n", 200)[:200])
+    """The one that lays bare a header, or else gives most rows the same number of fields."""
+    sample = "\n".join(text.split("\n", 60)[:60])
 
-    def regular_rows(separator: str) -> int:
+    def merit(separator: str) -> tuple[int, int]:
         try:
-            widths = Counter(len(row) for row in _reader(sample, separator) if len(row) > 1)
+            rows = [row for row in _reader(sample, separator) if len(row) > 1]
         except csv.Error:
-            return 0
-        return max(widths.values(), default=0)
+            return 0, 0
+        titles = max((sum(map(is_title, row[:30])) for row in rows), default=0)
+        return titles, max(Counter(map(len, rows)).values(), default=0)
 
-    scores = {separator: regular_rows(separator) for separator in "\t;|,"}
-    best = max(scores, key=lambda separator: scores[separator] * (1 if separator == "," else 2))
-    return best if scores[best] else " "
+    best = max("\t;|,", key=merit)  # commas lose a tie, since they may be decimal marks
+    return best if any(merit(best)) else " "
 
 
 def _padded(rows: Iterable[list[Cell]]) -> list[list[Cell]]:

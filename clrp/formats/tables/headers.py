@@ -117,3 +117,14 @@ TABLES = _names(
     settings="setting parameters params options config einstellungen",
     distances="distance distancematrix matrix costs costmatrix travel travelcosts entfernungen",
 )
+
+_TITLES = {
+    name
+    for vocabulary in (CUSTOMERS, DEPOTS, SETTINGS, PAIRS, STOPS)
+    for field, names in vocabulary.items()
+    for name in (key(field), *names)
+}
+
+
+def is_title(text: str) -> bool:
+    return key(text) in _TITLES
