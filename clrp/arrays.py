@@ -54,12 +54,16 @@ class Arrays:
         return all((part == np.floor(part)).all() for part in parts)
 
     @cached_property
+    def cost_ceiling(self) -> float:
+        """More than any feasible plan costs."""
+        longest = self.costs.max(where=np.isfinite(self.costs), initial=0)
+        dearest_plan = self.opening_costs.sum() + self.n * (self.route_costs.max() + 2 * longest)
+        return float(2 * dearest_plan or 1.0)
+
+    @cached_property
     def finite_costs(self) -> Floats:
         """A writable `costs` in which a forbidden arc costs more than any plan without one."""
-        allowed = np.isfinite(self.costs)
-        longest = self.costs.max(where=allowed, initial=0)
-        dearest_plan = self.opening_costs.sum() + self.n * (self.route_costs.max() + 2 * longest)
-        return np.where(allowed, self.costs, 2 * dearest_plan or 1.0)
+        return np.where(np.isfinite(self.costs), self.costs, self.cost_ceiling)
 
     def plan(self, routes: Iterable[tuple[int, Iterable[int]]]) -> Plan:
         """The plan of these (depot, customers) indices. Empty routes are left out."""

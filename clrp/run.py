@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -20,7 +21,7 @@ ProgressCallback = Callable[[Progress], object]
 
 _MOST_THREADS = 8
 _TICK = 0.1
-_GRACE = 1.0  # how long a task may overrun before its work is given up
+_GRACE = 1.2  # how long a task may overrun before its work is given up
 
 
 class Run:
@@ -98,11 +99,11 @@ class Run:
         patient: bool = True,
     ) -> None:
         """A `patient` wait lets a compilation end, so that it is cached."""
-        overrun = 0.0
+        on_time = time.monotonic()
         for event in finished:
-            while overrun < _GRACE and not event.wait(_TICK):
-                if self.budget.expired and not (patient and self.clock.paused):
-                    overrun += _TICK
+            while time.monotonic() < on_time + _GRACE and not event.wait(_TICK):
+                if not self.budget.expired or (patient and self.clock.paused):
+                    on_time = time.monotonic()
                 if progress:
                     progress(self.board.progress())
         if progress:

@@ -19,7 +19,10 @@ MethodName = Annotated[
     ),
 ]
 ModelName = Annotated[
-    str, Option("--model", metavar="NAME", help="The bound: auto, three-index or radial.")
+    str,
+    Option(
+        "--model", metavar="NAME", help="auto, set-partitioning, three-index, q-routes or radial."
+    ),
 ]
 Start = Annotated[Path | None, Option(metavar="PLAN", help="A plan file to start from.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

@@ -5,10 +5,8 @@ tight as the whole model's and far quicker. The whole model is solved as a MIP w
 integer point of the relaxation is not yet a plan.
 """
 
-import heapq
-import math
 from collections.abc import Callable
-from itertools import count
+from functools import partial
 
 import numpy as np
 
@@ -19,11 +17,11 @@ from clrp.models.capacity_cuts import capacity_cuts
 from clrp.models.depot_cuts import cover_cuts, same_depot_cuts
 from clrp.models.layout import Layout
 from clrp.models.program import Box, Outcome, Program, Row, SolverFactory
+from clrp.models.tree import Tree
 from clrp.numeric import Bools, Floats
 from clrp.plan import Plan
 from clrp.scoreboard import Scoreboard
 
-_DIVE_EVERY = 20  # nodes; diving finds plans, which best-first search would meet only at its end
 _THOROUGH_NODES = 8  # in a larger tree, minimum cuts cost more than they find
 _POLISH_SHARE = 0.02
 
@@ -40,8 +38,6 @@ def separate(arrays: Arrays, layout: Layout, point: Floats, *, thorough: bool = 
 
 
 class BranchAndCut:
-    """Best-first: the lowest bound among the open nodes bounds every plan not yet seen."""
-
     def __init__(
         self,
         arrays: Arrays,
@@ -56,30 +52,13 @@ class BranchAndCut:
         self._mip = make_solver(self._whole, board.magnitude())
         self._lp = make_solver(self._summed, board.magnitude())
         self._brancher = Brancher(arrays, layout, self._lp)
-        self._nodes: list[tuple[float, int, Box]] = []
-        self._order = count()
-        self._unsolved = math.inf  # the lowest bound of a node that the solver did not finish
+        self._tree: Tree[Box] = Tree(board, dive=True)
 
     def run(self, budget: Budget) -> bool:
         """Return whether every plan is accounted for."""
         self._polish(budget.within(budget.remaining * _POLISH_SHARE))
-        self._push(-math.inf, self._summed.box)
-        for turn in count():
-            if not self._nodes or budget.expired:
-                break
-            bound, _, box = heapq.heappop(self._nodes)
-            children = self._process(bound, box, budget)
-            while children and (turn % _DIVE_EVERY == 0 or self._board.plan is None):
-                *others, deepest = children
-                for other in others:
-                    self._push(*other)
-                children = self._process(*deepest, budget)
-            for child in children:
-                self._push(*child)
-            self._report(math.inf)
-        if self._unsolved < math.inf and not budget.expired:
-            self._board.warnings.append("the solver did not finish a part of the model: no proof")
-        return not self._nodes and self._unsolved == math.inf
+        process = partial(self._process, budget=budget)
+        return self._tree.search([(0.0, self._summed.box)], process, budget)
 
     def _polish(self, budget: Budget) -> None:
         """Let the MIP improve the start's routes, with each customer kept at its depot."""
@@ -95,8 +74,8 @@ class BranchAndCut:
         while not self._board.rules_out(bound):
             outcome = self._lp.relax(box, budget) if not budget.expired else None
             if outcome is None or not outcome.finished:
-                return self._give_up(bound)
-            self._report(bound := max(bound, outcome.bound))
+                return self._tree.abandon(bound)
+            self._tree.report(bound := max(bound, outcome.bound))
             if self._board.rules_out(bound):
                 break
             point = outcome.points[-1]
@@ -118,7 +97,7 @@ class BranchAndCut:
         if self._board.rules_out(bound := max(bound, outcome.bound)):
             return []
         if not (outcome.finished and outcome.points):
-            return self._give_up(bound)
+            return self._tree.abandon(bound)
         if not separate(self._arrays, self._layout, outcome.points[-1]):
             # The solver's tolerance hid an overload or a cost. The board has judged this
             # plan, so cutting off exactly these arcs loses nothing.
@@ -140,7 +119,7 @@ class BranchAndCut:
         return outcome
 
     def _cut(self, point: Floats) -> bool:
-        near_root = len(self._nodes) < _THOROUGH_NODES
+        near_root = len(self._tree) < _THOROUGH_NODES
         if cuts := separate(self._arrays, self._layout, point, thorough=near_root):
             self._add(cuts)
         return bool(cuts)
@@ -162,14 +141,3 @@ class BranchAndCut:
                 stops.append(node - m)
                 node = int(driven[node].argmax())
         return self._arrays.plan(routes)
-
-    def _give_up(self, bound: float) -> list[Node]:
-        self._unsolved = min(self._unsolved, bound)
-        return []
-
-    def _push(self, bound: float, box: Box) -> None:
-        heapq.heappush(self._nodes, (bound, -next(self._order), box))
-
-    def _report(self, current: float) -> None:
-        waiting = self._nodes[0][0] if self._nodes else math.inf
-        self._board.raise_bound(min(current, waiting, self._unsolved, self._board.cost))

@@ -10,18 +10,18 @@ from clrp.numeric import LOAD_TOLERANCE, Bools, Floats
 _CELLS = 2000
 
 
-def cheapest_depots(arrays: Arrays, values: Floats) -> tuple[float, Bools]:
+def cheapest_depots(arrays: Arrays, values: Floats, forced: Bools) -> tuple[float, Bools]:
     """A lower bound on the sum of `values` over any plan's open depots, and a set that attains it.
 
-    Valid because every plan opens the forced depots and enough capacity. Capacities are rounded
+    Valid because every plan opens the `forced` depots and enough capacity. Capacities are rounded
     up to a grid, and the limit on open depots is only priced, so both are relaxed.
     """
-    free = ~arrays.forced_open
+    free = ~forced
     cheapest = np.sort(values[free])
-    spare = arrays.max_depots - int(arrays.forced_open.sum())
-    toll = max(0.0, -cheapest[spare]) if spare < len(cheapest) else 0.0
+    spare = arrays.max_depots - int(forced.sum())
+    toll = max(0.0, -cheapest[spare]) if 0 <= spare < len(cheapest) else 0.0
     values = values + toll * free
-    opened = arrays.forced_open | (values <= 0)
+    opened = forced | (values <= 0)
     holds = arrays.capacities * (1 + 2 * LOAD_TOLERANCE)
     missing = arrays.total_demand - holds[opened].sum()
     if missing > 0:

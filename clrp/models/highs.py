@@ -14,7 +14,7 @@ from clrp.numeric import Floats, Ints
 Status = highspy.HighsModelStatus
 
 _MOST_IDLE_SOLVES = 40
-_DEAREST = 1e13  # lowering a cost to this keeps HiGHS stable, and only relaxes the program
+DEAREST = 1e13  # lowering a cost to this keeps HiGHS stable, and only relaxes the program
 
 
 def cost_scale(magnitude: float) -> float:
@@ -106,7 +106,7 @@ class HighsSolver:
     def _load(self, box: Box, **options: float) -> Any:
         highs = quiet_highs(**options)
         highs.addVars(len(self._columns), *box)
-        costs = np.minimum(self._program.costs * self._scale, _DEAREST)
+        costs = np.minimum(self._program.costs * self._scale, DEAREST)
         highs.changeColsCost(len(self._columns), self._columns, costs)
         return highs
 

@@ -64,15 +64,25 @@ class Program:
         part.row_lower, part.row_upper = self.row_lower[rows], self.row_upper[rows]
         return part
 
-    def dual_bound(self, duals: Floats, box: Box) -> float:
-        """Weak duality: valid for any duals, however inexact (Neumaier and Shcherbina 2004)."""
+    def priced(self, duals: Floats) -> tuple[float, Floats]:
+        """A constant and reduced costs: each solution x costs at least constant + reduced · x.
+
+        This is weak duality, so it holds for any duals, however inexact.
+        """
         limits = np.where(duals > 0, self.row_lower, self.row_upper)
         duals = np.where(np.isfinite(limits), duals, 0)
-        reduced = self.costs - duals @ self.matrix
-        ends = np.where(reduced > 0, box.lower, box.upper)
-        terms = np.append(duals[duals != 0] * limits[duals != 0], 0.0)
-        terms = np.append(terms, reduced[reduced != 0] * ends[reduced != 0])
-        return float(terms.sum() - 1e-14 * np.abs(terms).sum())
+        return _sum_down(duals, limits), self.costs - duals @ self.matrix
+
+    def dual_bound(self, duals: Floats, box: Box) -> float:
+        """A bound that does not trust the solver's tolerances (Neumaier and Shcherbina 2004)."""
+        constant, reduced = self.priced(duals)
+        return constant + _sum_down(reduced, np.where(reduced > 0, box.lower, box.upper))
+
+
+def _sum_down(factors: Floats, limits: Floats) -> float:
+    """A dot product less its rounding error, in which 0 × infinity is 0."""
+    terms = factors[factors != 0] * limits[factors != 0]
+    return float(terms.sum() - 1e-14 * np.abs(terms).sum())
 
 
 class Outcome(NamedTuple):

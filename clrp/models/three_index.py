@@ -22,12 +22,12 @@ from clrp.models.layout import Layout
 from clrp.models.model import Model, Prover
 from clrp.models.other_solvers import PyomoSolver, require_solver
 from clrp.models.program import SolverFactory
+from clrp.models.registry import require_fit
 from clrp.models.three_index_formulation import formulate, ranking
-from clrp.numeric import Floats, show
+from clrp.numeric import Floats
 from clrp.plan import Plan
 from clrp.run import Run
 
-MOST_VARIABLES = 120_000
 _FAMILIES = "open routes assign visit base leave link back x_leave x_link x_back".split()  # noqa: SIM905
 
 
@@ -71,7 +71,9 @@ class ThreeIndex(Model):
 
     def __init__(self, instance: Instance, *, solver: str | None = None) -> None:
         arrays = Arrays(instance)
-        _require_buildable(arrays)
+        if not arrays.m:
+            raise InputError("the three-index model needs at least one depot")
+        require_fit("three-index", arrays)
         if solver is not None:
             require_solver(solver)
         self.instance = instance
@@ -114,7 +116,6 @@ class ThreeIndex(Model):
 
 def prove_by_three_index(run: Run, budget: Budget) -> None:
     """Build the model on the clock, and solve it."""
-    _require_buildable(run.arrays)
     try:
         solving = _Solving(run, formulate(run.arrays, budget), budget, HighsSolver)
     except OutOfTimeError:
@@ -189,14 +190,3 @@ class _Labeler:
             label += f"_{len(self._used)}"
         self._used.add(label)
         return label
-
-
-def _require_buildable(arrays: Arrays) -> None:
-    if not arrays.m:
-        raise InputError("the three-index model needs at least one depot")
-    size = arrays.n**3 // 3 + arrays.m * arrays.n**2
-    if size > MOST_VARIABLES:
-        raise InputError(
-            f"the three-index model of {arrays.n} customers and {arrays.m} depots would have about "
-            f"{show(size)} variables, over its limit of {MOST_VARIABLES}: use the model 'auto'"
-        )

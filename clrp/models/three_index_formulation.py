@@ -1,5 +1,7 @@
 """The variables and constraints of the three-index model. `ThreeIndex` states the formulation."""
 
+# mypy: disable-error-code="untyped-decorator"
+
 import math
 from collections import defaultdict
 from itertools import permutations

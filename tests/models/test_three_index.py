@@ -133,7 +133,7 @@ def test_what_the_loop_cannot_honour_is_refused():
         clrp.solve(replace(LINE), model=ThreeIndex(LINE))
     with pytest.raises(clrp.InputError, match="no installed solver named 'nonesuch'"):
         ThreeIndex(LINE, solver="nonesuch")
-    with pytest.raises(clrp.InputError, match="over its limit"):
+    with pytest.raises(clrp.InputError, match="over its limit of 120,000"):
         ThreeIndex(clrp.generate(200, 10))
 
 

@@ -19,7 +19,7 @@ from clrp.numeric import Floats
 DepotSet = frozenset[int]
 
 # Starting temperatures, as multiples of a typical leg's cost.
-HOT, WARM = 2.0, 0.25
+HOT, WARM = 2.0, 0.2
 _COLD = 0.03
 _CHUNK = 2000  # iterations between looks at the clock
 
@@ -72,14 +72,17 @@ class Annealer:
 
     def run(self, jobs: Sequence[Job]) -> list[Candidate]:
         """The best plan of each job. Results do not depend on which thread ran which."""
+        is_first = not self.iterations  # however short the time, try for one plan
+
+        def attempt(job: Job, seed: np.random.SeedSequence) -> Candidate | None:
+            return self._anneal(job, seed) if is_first or not self._budget.expired else None
+
         self.iterations += sum(job.iterations for job in jobs)
-        results = self._pool.map(self._anneal, jobs, self._seeds.spawn(len(jobs)))
+        results = self._pool.map(attempt, jobs, self._seeds.spawn(len(jobs)))
         return [result for result in results if result]
 
-    def _anneal(self, job: Job, seed: np.random.SeedSequence) -> Candidate | None:
+    def _anneal(self, job: Job, seed: np.random.SeedSequence) -> Candidate:
         arrays, budget = self._arrays, self._budget
-        if budget.expired:
-            return None
         if not hasattr(self._workspace, "routing"):
             self._workspace.routing = empty_routing(arrays.m, arrays.n)
         depots = [i for i in sorted(job.depots) if arrays.max_vehicles[i]]

@@ -11,8 +11,8 @@ def cross(network: Network, base: Nodes, donor: Nodes, generator: np.random.Gene
     centre = generator.integers(m, size)
     donor_route, base_route = np.cumsum(donor < m) - 1, np.cumsum(base < m) - 1
     visits = donor >= m
-    distance = np.bincount(donor_route, network.costs[centre, donor] * visits)
-    distance /= np.bincount(donor_route, visits)
+    summed = np.bincount(donor_route, network.costs[centre, donor] * visits)
+    distance = summed / np.bincount(donor_route, visits)
     count = generator.integers(1, max(1, len(distance) // 2) + 1)
     given = donor[np.isin(donor_route, np.argsort(distance, kind="stable")[:count])]
 

@@ -28,12 +28,12 @@ from clrp.heuristics.method import Method
 from clrp.numeric import as_count
 from clrp.plan import Plan
 
-_FIRST_LENGTH = 40  # iterations a customer, for a founder of the first round
+_FIRST_LENGTH = 60  # iterations a customer, for a founder of the first round
 _FIELD = 16  # sets in one race
 _CLIMBS = 4
-_POPULATION = 8
-_GENERATIONS = 12
-_MARGIN = 0.01  # of the leader's routing cost: sets that come this close found the population
+_POPULATION = 12
+_GENERATIONS = 16
+_MARGIN = 0.015  # of the leader's routing cost: sets that come this close found the population
 
 _NO_TOUR = np.zeros(0, np.int32)
 _by_rank = attrgetter("rank")
@@ -86,14 +86,14 @@ class _Search:
             tour = to_tour(self._arrays.routes(start), self._arrays.m)
             yield self._run([Job(opened_by(tour, self._arrays), tour, length // 4, WARM)])
         elif ranked:  # a first plan, at once
-            yield self._run([Job(ranked[0], _NO_TOUR, length // 8, HOT)])
+            yield self._run([Job(ranked[0], _NO_TOUR, length // 10, HOT)])
         else:
             return
         fresh = (depots for depots in ranked if depots not in self._raced)
         while True:
             field = islice(fresh, _FIELD)
-            yield from self._race([Job(depots, _NO_TOUR, length // 8, HOT) for depots in field])
-            yield from self._climb(length // 8)
+            yield from self._race([Job(depots, _NO_TOUR, length // 10, HOT) for depots in field])
+            yield from self._climb(length // 10)
             yield from self._breed(length)
             length *= 2
 
@@ -128,7 +128,7 @@ class _Search:
             population.sort(key=_by_rank)
             if generation == _GENERATIONS // 2:  # any sooner, and it would take over
                 population[-1] = leader
-            jobs = [self._child(population, k, length // 4) for k in range(_POPULATION)]
+            jobs = [self._child(population, k, length // 6) for k in range(_POPULATION)]
             yield (children := self._run(jobs))
             population = [
                 min(*pair, key=_by_rank) for pair in zip(population, children, strict=True)

@@ -1,0 +1,70 @@
+"""Routes as the columns of a master LP, and the arc variables that they add up to."""
+
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import sparse
+
+from clrp.arrays import Arrays, IndexedRoute
+from clrp.models.layout import Layout
+from clrp.numeric import Bools, Floats, Ints
+
+
+class Routes(NamedTuple):
+    depots: Ints
+    stops: Ints  # a row of customers for each route, padded with at least one -1
+
+    @classmethod
+    def of(cls, routes: list[IndexedRoute]) -> Self:
+        stops = np.full((len(routes), 1 + max((len(s) for _, s in routes), default=0)), -1)
+        for row, (_, customers) in zip(stops, routes, strict=True):
+            row[: len(customers)] = customers
+        return cls(np.array([depot for depot, _ in routes], dtype=np.int64), stops)
+
+    def pick(self, chosen: Bools | Ints) -> "Routes":
+        return Routes(self.depots[chosen], self.stops[chosen])
+
+
+def joined(*parts: Routes) -> Routes:
+    depots = np.concatenate([part.depots for part in parts])
+    stops = np.full((len(depots), max(part.stops.shape[1] for part in parts)), -1)
+    row = 0
+    for part in parts:
+        stops[row : (row := row + len(part.stops)), : part.stops.shape[1]] = part.stops
+    return Routes(depots, stops)
+
+
+class ArcSpace:
+    """Rows are written on arc variables, so the cuts of the arc models serve here unchanged."""
+
+    def __init__(self, arrays: Arrays) -> None:
+        m, n = arrays.m, arrays.n
+        self.arrays = arrays
+        self.layout = Layout(
+            opened=np.arange(m),
+            vehicles=m + np.arange(m),
+            assign=2 * m + np.arange(m * n).reshape(m, n),
+            arcs=2 * m + m * n + np.arange((m + n) ** 2).reshape(m + n, m + n),
+        )
+        arcs = np.where(np.eye(m + n), np.inf, arrays.costs).ravel()
+        self.impossible: Bools = np.concatenate(
+            [np.zeros(2 * m, bool), ~arrays.can_serve.ravel(), np.isinf(arcs)]
+        )
+        costs = np.concatenate([arrays.opening_costs, arrays.route_costs, np.zeros(m * n), arcs])
+        self.costs: Floats = np.where(self.impossible, 0, costs)
+
+    def features(self, routes: Routes) -> Any:
+        """A sparse matrix: how much of each arc variable each route uses."""
+        layout, homes, count = self.layout, routes.depots, len(routes.depots)
+        visiting = routes.stops >= 0
+        nodes = np.where(visiting, self.arrays.m + routes.stops, homes[:, None])
+        row, position = np.nonzero(visiting)
+        columns = [
+            layout.vehicles[homes],
+            layout.arcs[homes, nodes[:, 0]],
+            layout.assign[homes[row], routes.stops[row, position]],
+            layout.arcs[nodes[row, position], nodes[row, position + 1]],
+        ]
+        rows = np.concatenate([np.arange(count), np.arange(count), row, row])
+        entries = np.ones(len(rows)), (rows, np.concatenate(columns))
+        return sparse.csr_array(entries, shape=(count, len(self.costs)))

@@ -1,0 +1,35 @@
+"""Demands as small whole weights, for dynamic programming."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from clrp.arrays import Arrays
+from clrp.numeric import LOAD_TOLERANCE, Floats, Ints
+
+MOST_WEIGHT = 500  # keeps the cost of any walk within 32 bits
+_GRID = 200
+
+
+class Weights(NamedTuple):
+    """A relaxation: every route fits its depot's room by size, and its limit by weight."""
+
+    sizes: Floats  # demands in grid units, raised to at least 1 so that no walk is endless
+    rooms: Floats
+    weights: Ints  # sizes, rounded down
+    limits: Ints
+
+
+def weigh(arrays: Arrays) -> Weights:
+    largest = arrays.vehicle_capacities.max()
+    if (arrays.demands % 1 == 0).all() and 0 < arrays.total_demand < 2**53:
+        unit = float(np.gcd.reduce(arrays.demands.astype(np.int64)))
+        if not arrays.demands.all():  # leave little room for the customers that need none
+            unit /= max(1, _GRID * unit // largest)
+    else:
+        unit = 0.0
+    unit = max(unit, largest / _GRID) or 1.0
+    sizes = np.maximum(arrays.demands / unit, 1)
+    added = (sizes - arrays.demands / unit).sum()
+    rooms = (arrays.vehicle_capacities / unit + added) * (1 + 2 * LOAD_TOLERANCE)
+    return Weights(sizes, rooms, sizes.astype(np.int64), rooms.astype(np.int64))
