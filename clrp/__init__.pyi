@@ -1,3 +1,6 @@
+from . import bench as bench
+from . import heuristics as heuristics
+from . import models as models
 from .checking import Check as Check
 from .checking import check as check
 from .comparing import Comparison as Comparison

@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import replace
+from functools import partial
 
 from clrp.budget import Budget
 from clrp.checking import check
@@ -119,44 +120,51 @@ class _Solve:
         return run.result()
 
     def _tasks(self) -> list[Task]:
-        budget = self._run.budget
+        budget, model = self._run.budget, self._model
         if not self._bound:
-            return [lambda: self._search(budget)]
+            return [partial(self._search, budget)]
         if self._method is None:
-            return [lambda: self._prove(budget)]
-        short = budget.within(budget.deadline * self._search_share)
-        if self._model.is_quick:
-            return [lambda: self._in_turns(None, budget if self._for_plan else short.within(1))]
-        if budget.threads == 1:
-            return [lambda: self._in_turns(short, budget)]
-        searching = replace(budget if self._for_plan else short, threads=budget.threads - 1)
-        return [lambda: self._search(searching), lambda: self._prove(budget, wait=True)]
+            return [self._prove_alone]
+        if budget.threads == 1 or model.is_quick:
+            return [self._take_turns]
+        searching = budget if self._for_plan else self._warm_up()
+        others = replace(searching, threads=budget.threads - 1)
+        return [partial(self._search, others), self._prove_beside_search]
 
-    def _in_turns(self, first: Budget | None, last: Budget) -> None:
-        budget = self._run.budget
-        if first:
-            # Small instances are solved in moments, and the proof should not have to wait.
-            self._search(first.within(0.3 + (self._run.arrays.n / 40) ** 2))
-        self._prove(budget if first else budget.within(budget.deadline * self._search_share))
-        if self._for_plan or not first:
-            self._search(last)
+    def _warm_up(self) -> Budget:
+        """Time for a plan to beat. A small instance has one at once, and need not wait for more."""
+        budget, n = self._run.budget, self._run.arrays.n
+        return budget.within(min(budget.deadline * self._search_share, 1 + (n / 40) ** 2))
+
+    def _take_turns(self) -> None:
+        self._model.bound_quickly()
+        if not (self._model.is_quick and self._for_plan):
+            self._search(self._warm_up())
+            self._model.bound()
+        if self._for_plan:
+            self._search(self._run.budget)
+
+    def _prove_alone(self) -> None:
+        self._model.bound_quickly()
+        self._model.bound()
+        self._searched.set()
+
+    def _prove_beside_search(self) -> None:
+        self._model.bound_quickly()
+        self._await_plan()
+        self._model.bound()
 
     def _search(self, budget: Budget) -> None:
         run = self._run
         try:
-            if self._method and not budget.expired:
+            # However short the time, a search gets its chance at one plan.
+            if self._method and not (
+                budget.expired and (run.board.plan or run.clock.stopped.is_set())
+            ):
                 for plan in self._method._search(run.arrays, budget, run.board.plan):
                     if (fault := run.board.offer(plan)) and not check(run.arrays.instance, plan):
                         run.board.warnings.append(f"the method gave an invalid plan: {fault}")
         finally:
-            self._searched.set()
-
-    def _prove(self, budget: Budget, *, wait: bool = False) -> None:
-        self._model.bound_quickly(budget.within(budget.deadline * 0.3))
-        if wait:
-            self._await_plan()
-        self._model.bound(budget)
-        if self._method is None:
             self._searched.set()
 
     def _pack(self) -> None:

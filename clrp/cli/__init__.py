@@ -1,6 +1,9 @@
 """The command line. Commands import their libraries when they run, to keep `--help` instant."""
 
+import gc
+import os
 import sys
+import threading
 import warnings
 
 import typer
@@ -36,3 +39,16 @@ def main() -> None:
     except InputError as error:
         print(printable(f"error: {error}"), file=sys.stderr)
         sys.exit(2)
+
+
+def main_and_exit() -> None:
+    """The installed command. Python would wait, past the time limit, for a solver that overruns."""
+    try:
+        main()
+    except SystemExit as ending:
+        if any(thread.name == "clrp" for thread in threading.enumerate()):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(ending.code if isinstance(ending.code, int) else 0)
+        gc.freeze()  # collecting Numba's objects at exit takes longer than a small solve
+        raise

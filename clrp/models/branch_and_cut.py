@@ -14,7 +14,7 @@ from clrp.arrays import Arrays, IndexedRoute
 from clrp.budget import Budget
 from clrp.models.branching import Brancher
 from clrp.models.capacity_cuts import capacity_cuts
-from clrp.models.depot_cuts import cover_cuts, same_depot_cuts
+from clrp.models.depot_cuts import cover_cuts, rounding_cuts, same_depot_cuts
 from clrp.models.layout import Layout
 from clrp.models.program import Box, Outcome, Program, Row, SolverFactory
 from clrp.models.tree import Tree
@@ -34,6 +34,7 @@ def separate(arrays: Arrays, layout: Layout, point: Floats, *, thorough: bool = 
         *capacity_cuts(arrays, layout, point, thorough=thorough),
         *same_depot_cuts(layout, point),
         *cover_cuts(arrays, layout, point),
+        *rounding_cuts(arrays, layout, point),
     ]
 
 

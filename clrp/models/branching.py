@@ -11,18 +11,25 @@ from clrp.models.program import Box, Solver
 from clrp.numeric import Floats
 
 _WHOLE = 1e-6
-_TRIALS = 4  # candidates of each kind whose children are solved before one is chosen
+_TRIALS = 3  # candidates of each kind whose children are solved before one is chosen
 
 
 class Brancher:
     def __init__(self, arrays: Arrays, layout: Layout, solver: Solver) -> None:
         self._solver = solver
         arcs = layout.arcs[layout.arcs >= 0]
-        self._stages = [[layout.opened], [layout.vehicles], [layout.assign.ravel(), arcs]]
+        # The LP packs badly, so customers that fill much of a depot are placed early.
+        bulky = arrays.demands > arrays.capacities.max() / 8
+        self._stages = [
+            [layout.opened],
+            [layout.assign[:, bulky].ravel()],
+            [layout.vehicles],
+            [layout.assign.ravel(), arcs],
+        ]
         # Costly depots and large demands move the bound most.
         self._weights = np.ones(int(arcs.max()) + 1)
         self._weights[layout.opened] += arrays.opening_costs
-        self._weights[layout.assign] += 10 * arrays.demands / (arrays.demands.max() or 1.0)
+        self._weights[layout.assign] += 1000 * (arrays.demands / (arrays.demands.max() or 1.0)) ** 3
         self._columns = np.concatenate([kind for stage in self._stages for kind in stage])
 
     def is_fractional(self, point: Floats) -> bool:

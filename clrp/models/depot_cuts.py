@@ -45,3 +45,18 @@ def cover_cuts(arrays: Arrays, layout: Layout, point: Floats) -> Iterator[Row]:
             if shares[members].sum() > (len(cover) - 1) * point[layout.opened[i]] + _VIOLATION:
                 columns = np.append(layout.assign[i, members], layout.opened[i])
                 yield Row(columns, [1.0] * len(members) + [1.0 - len(cover)], upper=0)
+
+
+def rounding_cuts(arrays: Arrays, layout: Layout, point: Floats) -> Iterator[Row]:
+    """Σ_j ⌊d_j / δ⌋ z_ij ≤ ⌊W_i / δ⌋ y_i, where δ is one of the demands.
+
+    Valid because the left side is a whole number, and at most the depot's load over δ.
+    """
+    divisors = np.unique(arrays.demands[arrays.demands > arrays.demands.max() / 100])[:, None]
+    counts = np.floor(arrays.demands / divisors)
+    limits = np.floor(arrays.capacities * (1 + 2 * LOAD_TOLERANCE) / divisors)
+    excess = counts @ point[layout.assign].T - limits * point[layout.opened]
+    for i in np.flatnonzero((excess > _VIOLATION).any(axis=0)):
+        best = excess[:, i].argmax()
+        columns = np.append(layout.assign[i], layout.opened[i])
+        yield Row(columns, np.append(counts[best], -limits[best, i]), upper=0)

@@ -14,6 +14,8 @@ from clrp.run import ProgressCallback, Run
 
 Prover = Callable[[Budget], None]
 
+_QUICK_SHARE = 0.2
+
 
 class Model(ABC):
     """A formulation of one instance."""
@@ -33,12 +35,18 @@ class Model(ABC):
         bounding = Bounding(run, self._attach(run))
 
         def prove() -> None:
-            bounding.bound_quickly(run.budget.within(time_limit * 0.3))
-            bounding.bound(run.budget)
+            bounding.bound_quickly()
+            bounding.bound()
 
         if run.begin(start):
             run.work([prove], progress)
-        return run.result()
+        if (result := run.result()).plan is not None:
+            self._show(result.plan)
+        return result
+
+    @abstractmethod
+    def _show(self, plan: Plan) -> None:
+        """Give the model's variables the plan's values."""
 
     @abstractmethod
     def _attach(self, run: Run) -> Prover:
@@ -56,14 +64,15 @@ class Bounding:
     def is_quick(self) -> bool:
         return self.prover is None
 
-    def bound_quickly(self, budget: Budget) -> None:
+    def bound_quickly(self) -> None:
+        budget = self.run.budget.within(self.run.budget.deadline * _QUICK_SHARE)
         raise_radial_bound(self.run.arrays, self.run.board, budget)
 
-    def bound(self, budget: Budget) -> None:
+    def bound(self) -> None:
         """If the prover fails, the plan and the bound so far still stand."""
         try:
-            if self.prover and not budget.expired:
-                self.prover(budget)
+            if self.prover and not self.run.budget.expired:
+                self.prover(self.run.budget)
         except InputError:
             raise
         except Exception as error:

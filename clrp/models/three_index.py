@@ -1,5 +1,6 @@
 """The three-index formulation (Prins, Prodhon and Wolfler Calvo 2006, section 2)."""
 
+from collections import Counter
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -81,6 +82,11 @@ class ThreeIndex(Model):
         self._objective = self.pyomo.total_cost.expr
         self._solver: SolverFactory = partial(PyomoSolver, solver) if solver else HighsSolver
 
+    def _show(self, plan: Plan) -> None:
+        values = Counter(map(id, _units_of(self.pyomo, Arrays(self.instance), plan)))
+        for variable in _own_variables(self.pyomo):
+            variable.set_value(values[id(variable)], skip_validation=True)
+
     def write(self, path: PathLike) -> None:
         """Save a complete MIP as .lp or .mps, with the constraints that you added.
 
@@ -129,9 +135,7 @@ class _Solving:
     def __init__(self, run: Run, model: Any, budget: Budget, solver: SolverFactory) -> None:
         self._run, self._model, self._solver = run, model, solver
         self._compiled = compiled = CompiledModel(model, budget)
-        self._ours = compiled.columns(
-            v for name in _FAMILIES for v in getattr(model, name).values()
-        )
+        self._ours = compiled.columns(_own_variables(model))
         m, n = run.arrays.m, run.arrays.n
         arcs = np.full((m + n, m + n), -1)
         arcs[:m, m:] = compiled.columns(model.leave.values()).reshape(m, n)
@@ -155,26 +159,35 @@ class _Solving:
 
     def point_of(self, plan: Plan) -> Floats:
         """The one solution that stands for the plan. The user's own variables are NaN."""
-        arrays, model = self._run.arrays, self._model
-        depots, customers = list(model.depots), list(model.customers)
-        rank = {j: position for position, j in enumerate(ranking(arrays))}
-        routes = arrays.routes(plan)
-        opened = {i for i, _ in routes} | set(np.flatnonzero(arrays.forced_open).tolist())
-        ones = [model.open[depots[i]] for i in opened]
-        for depot, indices in routes:
-            i, k = depots[depot], customers[min(indices, key=rank.__getitem__)]
-            stops = [customers[j] for j in indices]
-            ones += [model.routes[i], model.base[i, k]]
-            ones += [model.leave[i, stops[0]], model.x_leave[i, stops[0], k]]
-            ones += [model.back[stops[-1], i], model.x_back[stops[-1], i, k]]
-            for j in stops:
-                ones += [model.assign[i, j], model.visit[j, k]]
-            for a, b in pairwise(stops):
-                ones += [model.link[a, b], model.x_link[a, b, k]]
+        ones = _units_of(self._model, self._run.arrays, plan)
         point = np.full(len(self._compiled.program.costs), np.nan)
         point[self._ours] = 0
         np.add.at(point, self._compiled.columns(ones), 1)
         return point
+
+
+def _own_variables(model: Any) -> list[Any]:
+    return [variable for name in _FAMILIES for variable in getattr(model, name).values()]
+
+
+def _units_of(model: Any, arrays: Arrays, plan: Plan) -> list[Any]:
+    """Each variable, as many times as its value in the plan."""
+    depots, customers = list(model.depots), list(model.customers)
+    rank = {j: position for position, j in enumerate(ranking(arrays))}
+    routes = arrays.routes(plan)
+    opened = {i for i, _ in routes} | set(np.flatnonzero(arrays.forced_open).tolist())
+    ones = [model.open[depots[i]] for i in opened]
+    for depot, indices in routes:
+        i, k = depots[depot], customers[min(indices, key=rank.__getitem__)]
+        stops = [customers[j] for j in indices]
+        ones += [model.routes[i], model.base[i, k]]
+        ones += [model.leave[i, stops[0]], model.x_leave[i, stops[0], k]]
+        ones += [model.back[stops[-1], i], model.x_back[stops[-1], i, k]]
+        for j in stops:
+            ones += [model.assign[i, j], model.visit[j, k]]
+        for a, b in pairwise(stops):
+            ones += [model.link[a, b], model.x_link[a, b, k]]
+    return ones
 
 
 class _Labeler:

@@ -7,7 +7,7 @@ import clrp
 from clrp.arrays import Arrays
 from clrp.models.branch_and_cut import separate
 from clrp.models.capacity_cuts import capacity_cuts
-from clrp.models.depot_cuts import cover_cuts, same_depot_cuts
+from clrp.models.depot_cuts import cover_cuts, rounding_cuts, same_depot_cuts
 from clrp.models.layout import Layout
 from tests.support import feasible_plans, tiny_instance
 
@@ -38,8 +38,9 @@ def holds(cut, points):
         lambda arrays, layout, point: capacity_cuts(arrays, layout, point, thorough=True),
         lambda arrays, layout, point: same_depot_cuts(layout, point),
         cover_cuts,
+        rounding_cuts,
     ],
-    ids=["capacity", "same depot", "cover"],
+    ids=["capacity", "same depot", "cover", "rounding"],
 )
 def test_no_cut_removes_a_feasible_plan(family):
     tested = 0

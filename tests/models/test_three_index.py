@@ -93,6 +93,8 @@ def test_an_open_depot_is_one_with_a_route():
     model.pyomo.both = pyo.Constraint(expr=sum(model.pyomo.open.values()) == 2)
     result = model.solve()
     assert (result.status, result.cost, len(result.plan.depots)) == ("optimal", 32, 2)
+    assert model.pyomo.open["east"].value == 1
+    assert pyo.value(model.pyomo.total_cost) == 32
 
 
 def test_added_variables_are_left_free_when_a_start_is_judged():

@@ -30,6 +30,7 @@ class Job:
     start: Nodes  # a tour, which may be empty or partial
     iterations: int
     heat: float
+    caution: float = 0.5  # the first price of overload, in trips for an average demand
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +94,7 @@ class Annealer:
         leg = 0.8 * self._neighbour_cost + 0.2 * depot_cost or 1.0
         trip = 2 * depot_cost + arrays.route_costs[depots].mean() + leg
         price = trip / (arrays.demands.mean() or 1.0)
-        routing.status["vehicle_price"] = routing.status["depot_price"] = price * 0.5
+        routing.status["vehicle_price"] = routing.status["depot_price"] = price * job.caution
         walk = np.zeros(1, WALK)
         walk["temperature"] = job.heat * leg
         walk["cooling"] = (_COLD / job.heat) ** (1 / job.iterations)

@@ -86,7 +86,7 @@ class _Search:
             tour = to_tour(self._arrays.routes(start), self._arrays.m)
             yield self._run([Job(opened_by(tour, self._arrays), tour, length // 4, WARM)])
         elif ranked:  # a first plan, at once
-            yield self._run([Job(ranked[0], _NO_TOUR, length // 10, HOT)])
+            yield self._run([Job(ranked[0], _NO_TOUR, length // 10, HOT, caution=1000)])
         else:
             return
         fresh = (depots for depots in ranked if depots not in self._raced)

@@ -8,14 +8,14 @@ import numpy as np
 from clrp.arrays import Arrays
 from clrp.budget import Budget
 from clrp.models.capacity_cuts import capacity_cuts
-from clrp.models.depot_cuts import cover_cuts
+from clrp.models.depot_cuts import cover_cuts, rounding_cuts
 from clrp.models.highs import cost_scale
 from clrp.models.q_routes import DepotBound
 from clrp.models.set_partitioning import rules
 from clrp.models.set_partitioning.depot_sets import surviving_sets
 from clrp.models.set_partitioning.master import Master, Node
 from clrp.models.set_partitioning.pricing import Pricer
-from clrp.models.set_partitioning.routes import ArcSpace, Routes
+from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
 from clrp.models.set_partitioning.triples import MOST_TRIPLES, violated_triples
 from clrp.models.tree import Tree
 from clrp.models.weights import Weights
@@ -36,15 +36,17 @@ class BranchAndPrice:
         self._magnitude = board.magnitude() or 1.0
         self._pricer = Pricer(self._space, weights, tolerance=1e-11 * self._magnitude)
         self._tree: Tree[Node] = Tree(board, dive=False)
+        known = [stops for _, stops in arrays.routes(board.plan)] if board.plan else []
+        known += [[j] for j in range(arrays.n)]
+        self._first_routes = Routes.of(
+            [(i, stops) for stops in known for i in range(arrays.m) if self._fits(i, stops)]
+        )
+        self._shared_routes = Routes.of([])
 
     def run(self, proof: DepotBound | None) -> bool:
         """Return whether every plan is accounted for."""
         arrays, board = self._arrays, self._board
-        known = arrays.routes(board.plan) if board.plan else []
-        known += [(i, stops) for _, stops in known for i in range(arrays.m)]
-        known = [(i, stops) for i, stops in known if self._fits(i, stops)]
-        known += [(i, [j]) for i, j in np.argwhere(arrays.can_serve).tolist()]
-        root = Node(rules.model_rules(arrays, self._layout), [], [], Routes.of(known))
+        root = Node(rules.model_rules(arrays, self._layout), [], [], self._first_routes)
         sets = surviving_sets(arrays, proof, board, self._budget.within(1)) if proof else None
         roots = [(bound, self._opening(root, opened)) for bound, opened in sets or ()]
         return self._tree.search(
@@ -61,7 +63,12 @@ class BranchAndPrice:
 
     def _process(self, bound: float, node: Node) -> Children:
         master = Master(self._space, node, self._magnitude, cost_scale(self._magnitude))
+        is_root = node.routes is self._first_routes
+        if is_root:
+            master.add(self._shared_routes)
         bound, solved = self._generate_columns(master, bound)
+        if is_root and solved:
+            self._share(master.trimmed().routes)
         if self._board.rules_out(bound) or bound > self._arrays.cost_ceiling:
             return []
         if not solved:
@@ -71,6 +78,20 @@ class BranchAndPrice:
             dearer = node._replace(fine=30 * node.fine)
             return [(bound, dearer)] if dearer.fine < _HIGHEST_FINE else self._tree.abandon(bound)
         return self._cut_or_split(master, bound, node)
+
+    def _share(self, routes: Routes) -> None:
+        """One depot set's best routes give the next set a head start, from any of its depots."""
+        arrays = self._arrays
+        best = routes.pick(np.arange(min(len(routes.depots), 2 * arrays.n)))
+        loads = np.append(arrays.demands, 0)[best.stops].sum(axis=1)
+        moved = [
+            Routes(np.full_like(best.depots, i), best.stops).pick(loads <= holds)
+            for i, holds in enumerate(arrays.vehicle_capacities)
+        ]
+        shared = joined(*moved, self._shared_routes)
+        self._shared_routes = shared.pick(
+            np.arange(min(len(shared.depots), 6 * arrays.n * arrays.m))
+        )
 
     def _generate_columns(self, master: Master, bound: float) -> tuple[float, bool]:
         """The node's bound, and whether its LP was solved. An LP's own value is never a bound."""
@@ -89,16 +110,18 @@ class BranchAndPrice:
         gap = min(self._board.cost, 1.05 * master.value) - master.value
         progressing = master.value - node.last_value > _PROGRESS * gap
         openings = rules.opening_splits(arrays, layout, point)
-        splits = openings or rules.fleet_splits(layout, point) + rules.route_splits(layout, point)
+        fleets = rules.fleet_splits(layout, point)
+        splits = openings or fleets + rules.route_splits(layout, point)
         node = node._replace(last_value=master.value)
         if progressing or not splits:
             cuts = [
                 *rules.opening_cuts(layout, point),
                 *capacity_cuts(arrays, layout, point, thorough=False),
                 *cover_cuts(arrays, layout, point),
+                *rounding_cuts(arrays, layout, point),
             ]
             triples = []
-            if len(cuts) < arrays.n / 5 and not openings:
+            if len(cuts) < arrays.n / 5 and not (openings or fleets):
                 room = MOST_TRIPLES - len(node.triples)
                 triples = violated_triples(master.routes, master.amounts, arrays.n, room)
             if cuts and not splits:  # kept for good, or the same point could come back

@@ -63,6 +63,7 @@ def label(graph: Graph, room: float, exact: bool, labels: Any) -> tuple[Floats, 
     """
     n, width = len(graph.sizes), 1 << NEIGHBOURS if exact else 1
     beaten_at = np.full((n, width), np.inf)  # by memory: any label this dear is dominated
+    queued_at = np.full((n, int(room) + 1), np.inf)  # unless exact, one label for each load
     last_kept = np.full(n, -1)
     closed = np.empty(len(labels))
     queue = [(0.0, 0.0, 0)]
@@ -109,7 +110,7 @@ def label(graph: Graph, room: float, exact: bool, labels: Any) -> tuple[Floats, 
             cost = this.cost + graph.links[a, b] + graph.visits[b]
             if load > room or not cost + graph.completions[b, int(room - load)] < 0:
                 continue
-            if graph.bits[a, b] & this.memory:
+            if graph.bits[a, b] & this.memory or cost >= queued_at[b, int(load)]:
                 continue
             state = this.state & graph.remembered[b]
             cost += _penalty(graph, state & graph.members[b])
@@ -118,6 +119,7 @@ def label(graph: Graph, room: float, exact: bool, labels: Any) -> tuple[Floats, 
                 if this.memory >> k & 1:
                     kept |= graph.bits[b, graph.neighbours[a, k]]
             if cost < beaten_at[b, kept & (width - 1)]:
+                queued_at[b, int(load)] = np.inf if exact else cost
                 new = labels[count]
                 new.cost, new.load, new.state = cost, load, state ^ graph.members[b]
                 new.customer, new.memory, new.parent = b, kept, index

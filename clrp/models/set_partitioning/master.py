@@ -51,17 +51,19 @@ class Master:
         breaches = sparse.vstack([each[np.isfinite(sides[0])], -each[np.isfinite(sides[1])]])
         self._add_columns(np.full(breaches.shape[0], node.fine * magnitude), breaches)
         self._first_route = highs.getNumCol()
-        self.add(node.routes.pick(space.features(node.routes) @ self._banned == 0))
+        self.add(node.routes)
 
     def add(self, routes: Routes) -> int:
-        """Return how many were new."""
+        """Return how many were new, and allowed at this node."""
         new = np.zeros(len(routes.depots), bool)
         for k, (depot, stops) in enumerate(zip(*routes, strict=True)):
             key = depot.tobytes() + stops[stops >= 0].tobytes()
             new[k] = key not in self._known
             self._known.add(key)
+        features = self._space.features(routes)
+        new &= features @ self._banned == 0
         if new.any():
-            features = self._space.features(routes := routes.pick(new))
+            features, routes = features[new], routes.pick(new)
             entries = features @ self._rows.matrix.T
             if self._node.triples:
                 counts = coefficients(self._node.triples, routes, self._space.arrays.n)
