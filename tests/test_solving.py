@@ -82,9 +82,26 @@ def test_the_unit_of_cost_does_not_matter(scale, model):
 
 
 @pytest.mark.parametrize("model", MODELS)
+def test_a_huge_cost_that_cannot_be_avoided_is_proved(model):
+    travel = [[0, 1, 1, 1], [1, 0, 1, 1e9], [1, 1, 0, 1e9], [1, 1e9, 1e9, 0]]
+    instance = clrp.Instance.from_arrays(
+        demands=[1, 1, 1], opening_costs=[0], max_vehicles=1, travel=travel
+    )
+    result = clrp.solve(instance, method=None, model=model)
+    assert (result.status, result.cost) == ("optimal", 1e9 + 3)
+
+
+@pytest.mark.parametrize("model", MODELS)
 def test_a_time_out_is_never_called_infeasible(model):
     result = clrp.solve(clrp.generate(30, 5), method=None, model=model, time_limit=1e-3)
     assert (result.status, result.plan, result.gap) == ("unknown", None, None)
+
+
+def test_vehicles_that_hold_nothing_can_serve_customers_that_need_nothing():
+    instance = clrp.Instance.from_arrays(
+        demands=[0, 0], opening_costs=[1], vehicle_capacity=0, travel=[[1] * 3] * 3
+    )
+    assert clrp.solve(instance).cost == 4
 
 
 def test_the_solve_stops_within_the_gap():

@@ -76,7 +76,14 @@ class HighsSolver:
             duals[self._active] = solution.row_dual
             self._idle = np.where(duals[self._active] == 0, self._idle + 1, 0)
             return Outcome(program.dual_bound(duals / self._scale, box), [self._point], True)
-        return Outcome(math.inf, [], finished=True) if status == Status.kInfeasible else UNFINISHED
+        if status == Status.kInfeasible:
+            return Outcome(math.inf, [], finished=True)
+        if budget.expired or (smaller := cost_scale(program.costs.max())) >= self._scale:
+            return UNFINISHED
+        # HiGHS fails where a cost far above the expected optimum must be paid after all.
+        self._scale, self._relaxation = smaller, None
+        self._active = self._idle = np.zeros(0, np.int64)
+        return self.relax(box, budget)
 
     def solve(self, box: Box, budget: Budget, cutoff: float, start: Floats | None) -> Outcome:
         highs = self._load(box, mip_rel_gap=0.0, mip_improving_solution_save=True)

@@ -21,14 +21,14 @@ class Weights(NamedTuple):
 
 
 def weigh(arrays: Arrays) -> Weights:
-    largest = arrays.vehicle_capacities.max()
+    largest = arrays.vehicle_capacities.max() or 1.0
     if (arrays.demands % 1 == 0).all() and 0 < arrays.total_demand < 2**53:
         unit = float(np.gcd.reduce(arrays.demands.astype(np.int64)))
         if not arrays.demands.all():  # leave little room for the customers that need none
             unit /= max(1, _GRID * unit // largest)
     else:
         unit = 0.0
-    unit = max(unit, largest / _GRID) or 1.0
+    unit = max(unit, largest / _GRID)
     sizes = np.maximum(arrays.demands / unit, 1)
     added = (sizes - arrays.demands / unit).sum()
     rooms = (arrays.vehicle_capacities / unit + added) * (1 + 2 * LOAD_TOLERANCE)

@@ -9,7 +9,6 @@ from clrp.arrays import Arrays
 from clrp.budget import Budget
 from clrp.models.capacity_cuts import capacity_cuts
 from clrp.models.depot_cuts import cover_cuts, rounding_cuts
-from clrp.models.highs import cost_scale
 from clrp.models.q_routes import DepotBound
 from clrp.models.set_partitioning import rules
 from clrp.models.set_partitioning.depot_sets import surviving_sets
@@ -62,7 +61,7 @@ class BranchAndPrice:
         return node._replace(rules=node.rules + fixed)
 
     def _process(self, bound: float, node: Node) -> Children:
-        master = Master(self._space, node, self._magnitude, cost_scale(self._magnitude))
+        master = Master(self._space, node, max(self._magnitude, bound))
         is_root = node.routes is self._first_routes
         if is_root:
             master.add(self._shared_routes)

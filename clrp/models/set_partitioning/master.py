@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from clrp.budget import Budget
-from clrp.models.highs import DEAREST, Status, quiet_highs, run_within
+from clrp.models.highs import DEAREST, Status, cost_scale, quiet_highs, run_within
 from clrp.models.program import Box, Program, Row
 from clrp.models.set_partitioning.pricing import Duals
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
@@ -29,8 +29,8 @@ class Node(NamedTuple):
 class Master:
     """Any row may be broken for a fine. That only relaxes the LP, and keeps it feasible."""
 
-    def __init__(self, space: ArcSpace, node: Node, magnitude: float, scale: float) -> None:
-        self._space, self._node, self._scale = space, node, scale
+    def __init__(self, space: ArcSpace, node: Node, magnitude: float) -> None:
+        self._space, self._node, self._scale = space, node, cost_scale(magnitude)
         arrays, size = space.arrays, len(space.costs)
         self._box = Box(arrays.forced_open.astype(float), np.ones(arrays.m))
         self._rows = Program(space.costs, self._box, np.zeros(size, bool))
