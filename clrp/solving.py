@@ -42,7 +42,7 @@ def solve(
     search = choose_method(method)
     if search is None and not bound:
         raise InputError("with no method and no bound, there is nothing to do")
-    return _Solve(run, search, model, bound=bound, search_share=0.3).go(start, progress)
+    return _Solve(run, search, model, bound=bound).go(start, progress)
 
 
 def bound(
@@ -57,7 +57,7 @@ def bound(
 ) -> Result:
     """Prove the best `lower_bound` in reach. A short search gives the model a plan to beat."""
     run = Run(instance, time_limit=time_limit, threads=threads, seed=seed)
-    work = _Solve(run, choose_method("auto"), model, bound=True, search_share=0.1, for_plan=False)
+    work = _Solve(run, choose_method("auto"), model, bound=True, for_plan=False)
     return work.go(start, progress)
 
 
@@ -73,7 +73,7 @@ def verify(
 ) -> Result:
     """Is the plan optimal? `verdict` says: optimal, improvable, unproved or invalid."""
     run = Run(instance, time_limit=time_limit, threads=threads, seed=seed)
-    work = _Solve(run, choose_method("auto"), model, bound=True, search_share=0.3)
+    work = _Solve(run, choose_method("auto"), model, bound=True)
     given = check(instance, plan)
     if fault := summarise(given.violations) or run.board.offer(plan):
         return Result(
@@ -101,12 +101,11 @@ class _Solve:
         model: str | Model,
         *,
         bound: bool,
-        search_share: float,
         for_plan: bool = True,
     ) -> None:
         self._run, self._method = run, method
         self._model = choose_model(model, run)
-        self._bound, self._search_share, self._for_plan = bound, search_share, for_plan
+        self._bound, self._for_plan = bound, for_plan
         self._searched = threading.Event()
         self._packed: Plan | None = None
 
@@ -134,7 +133,8 @@ class _Solve:
     def _warm_up(self) -> Budget:
         """Time for a plan to beat. A small instance has one at once, and need not wait for more."""
         budget, n = self._run.budget, self._run.arrays.n
-        return budget.within(min(budget.deadline * self._search_share, 1 + (n / 40) ** 2))
+        share = 0.3 if self._for_plan else 0.1
+        return budget.within(min(budget.deadline * share, 1 + (n / 40) ** 2))
 
     def _take_turns(self) -> None:
         self._model.bound_quickly()

@@ -1,4 +1,4 @@
-"""Which variable to branch on: openings, then vehicle counts, then assignments and arcs."""
+"""Which variable to branch on: openings, bulky customers, vehicle counts, and then the rest."""
 
 import math
 
