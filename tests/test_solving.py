@@ -21,7 +21,7 @@ from tests.support import (
     tiny_instance,
 )
 
-MODELS = ["three-index", "set-partitioning"]
+MODELS = ["two-index", "three-index", "set-partitioning"]
 FLEET = clrp.read(CASES / "fleet-limit.txt")
 SHORT_SEARCH = DepotRace(iterations=20_000)
 

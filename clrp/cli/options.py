@@ -21,7 +21,9 @@ MethodName = Annotated[
 ModelName = Annotated[
     str,
     Option(
-        "--model", metavar="NAME", help="auto, set-partitioning, three-index, q-routes or radial."
+        "--model",
+        metavar="NAME",
+        help="auto, set-partitioning, two-index, three-index, q-routes or radial.",
     ),
 ]
 Start = Annotated[Path | None, Option(metavar="PLAN", help="A plan file to start from.")]

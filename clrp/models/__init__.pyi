@@ -1,1 +1,2 @@
 from .three_index import ThreeIndex as ThreeIndex
+from .two_index import TwoIndex as TwoIndex

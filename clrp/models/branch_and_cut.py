@@ -10,15 +10,17 @@ from functools import partial
 
 import numpy as np
 
-from clrp.arrays import Arrays, IndexedRoute
+from clrp.arrays import Arrays
 from clrp.budget import Budget
 from clrp.models.branching import Brancher
 from clrp.models.capacity_cuts import capacity_cuts
 from clrp.models.depot_cuts import cover_cuts, rounding_cuts, same_depot_cuts
+from clrp.models.edges import in_layout, routes_at
 from clrp.models.layout import Layout
 from clrp.models.program import Box, Outcome, Program, Row, SolverFactory
+from clrp.models.set_cuts import GrownSets, depot_capacity_cuts, own_vehicle_cuts, path_cuts
 from clrp.models.tree import Tree
-from clrp.numeric import Bools, Floats
+from clrp.numeric import Floats
 from clrp.plan import Plan
 from clrp.scoreboard import Scoreboard
 
@@ -29,9 +31,13 @@ Node = tuple[float, Box]
 
 
 def separate(arrays: Arrays, layout: Layout, point: Floats, *, thorough: bool = False) -> list[Row]:
-    """Cuts that the point violates."""
+    """Cuts that the point violates. Each weighs an arc and its reverse alike, as edges require."""
+    sets = GrownSets(arrays, layout, point)
     return [
         *capacity_cuts(arrays, layout, point, thorough=thorough),
+        *own_vehicle_cuts(arrays, layout, sets),
+        *depot_capacity_cuts(arrays, layout, sets),
+        *path_cuts(arrays, layout, sets),
         *same_depot_cuts(layout, point),
         *cover_cuts(arrays, layout, point),
         *rounding_cuts(arrays, layout, point),
@@ -57,7 +63,8 @@ class BranchAndCut:
 
     def run(self, budget: Budget) -> bool:
         """Return whether every plan is accounted for."""
-        self._polish(budget.within(budget.remaining * _POLISH_SHARE))
+        if len(self._whole.costs) > len(self._summed.costs):  # or the MIP knows no more than the LP
+            self._polish(budget.within(budget.remaining * _POLISH_SHARE))
         process = partial(self._process, budget=budget)
         return self._tree.search([(0.0, self._summed.box)], process, budget)
 
@@ -101,16 +108,15 @@ class BranchAndCut:
             return self._tree.abandon(bound)
         if not separate(self._arrays, self._layout, outcome.points[-1]):
             # The solver's tolerance hid an overload or a cost. The board has judged this
-            # plan, so cutting off exactly these arcs loses nothing.
-            arcs = self._layout.arcs[self._driven(outcome.points[-1])]
-            self._add([Row(arcs, np.ones(len(arcs)), upper=len(arcs) - 1)])
+            # plan, so cutting off exactly this one loses nothing.
+            self._add([_anything_but(self._layout, outcome.points[-1])])
         return [(bound, box)]
 
     def _solve_whole(self, box: Box, budget: Budget) -> Outcome:
         size, board = len(box.lower), self._board
         lower, upper = self._whole.box
         box = Box(np.append(box.lower, lower[size:]), np.append(box.upper, upper[size:]))
-        start = self._point_of(board.plan) if board.plan else None
+        start = in_layout(self._layout, self._point_of(board.plan)) if board.plan else None
         if start is not None and ((start < box.lower) | (start > box.upper)).any():
             start = None
         outcome = self._mip.solve(box, budget, board.cost, start)
@@ -126,19 +132,23 @@ class BranchAndCut:
         return bool(cuts)
 
     def _add(self, cuts: list[Row]) -> None:
-        self._summed.add(cuts)
-        self._whole.add(cuts)
-
-    def _driven(self, point: Floats) -> Bools:
-        return (self._layout.arcs >= 0) & (point[self._layout.arcs] > 0.5)
+        # Columns that are always 0, such as half of those on edges, would only slow the LP.
+        used = (self._summed.box.lower != 0) | (self._summed.box.upper != 0)
+        rows = []
+        for columns, coefficients, lower, upper in cuts:
+            kept = used[columns]
+            rows.append(Row(np.array(columns)[kept], np.array(coefficients)[kept], lower, upper))
+        self._summed.add(rows)
+        self._whole.add(rows)
 
     def _plan_of(self, point: Floats) -> Plan:
-        m, driven = self._arrays.m, self._driven(point)
-        routes: list[IndexedRoute] = []
-        for depot, node in np.argwhere(driven[:m]).tolist():
-            stops: list[int] = []
-            routes.append((depot, stops))
-            while node >= m and len(stops) < len(driven):
-                stops.append(node - m)
-                node = int(driven[node].argmax())
-        return self._arrays.plan(routes)
+        return self._arrays.plan(routes_at(self._layout, point))
+
+
+def _anything_but(layout: Layout, point: Floats) -> Row:
+    """Any other plan drops one of this point's links, or drives an arc that it does not."""
+    m, arcs = len(layout.opened), layout.arcs[layout.arcs >= 0]
+    links = layout.arcs[m:, m:][point[layout.arcs[m:, m:]] > 0.5]
+    idle = arcs[point[arcs] <= 0.5]
+    weights = np.append(np.ones(len(links)), -np.ones(len(idle)))
+    return Row(np.append(links, idle), weights, upper=len(links) - 1)

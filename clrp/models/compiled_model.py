@@ -1,7 +1,7 @@
 """A Pyomo model, with whatever the user added, as a program."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from clrp.budget import Budget
 from clrp.errors import InputError
 from clrp.models.highs import HighsSolver
 from clrp.models.program import Box, Program, Row
-from clrp.numeric import Floats, Ints
+from clrp.numeric import Bools, Floats, Ints
 
 _SLACK = 1e-6
 
@@ -47,6 +47,10 @@ class CompiledModel:
 
     def columns(self, variables: Iterable[Any]) -> Ints:
         return np.array([self._column[id(variable)] for variable in variables], dtype=np.int64)
+
+    def rows(self, names: Container[str]) -> Bools:
+        """Which rows belong to the constraints of these names."""
+        return np.array([each.parent_component().name in names for each in self._constraints])
 
     def objection(self, point: Floats, budget: Budget) -> str | None:
         """What the point breaks. A NaN marks a user's own variable, which may take any value."""

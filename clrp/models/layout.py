@@ -13,3 +13,4 @@ class Layout:
     vehicles: Ints
     assign: Ints  # depot × customer
     arcs: Ints  # node × node, depots first; -1 between two depots
+    directed: bool = True  # if not, arcs[a, b] with a < b counts both ways, and arcs[b, a] is 0

@@ -12,7 +12,7 @@ from clrp.run import Run
 _FEW_CUSTOMERS = 15  # up to here, set partitioning needs no help in choosing depots
 _MOST_PRICED_CUSTOMERS = 300
 _MOST_WALK_STEPS = 3e10  # for one pass over all depots; about ten seconds
-_MOST_VARIABLES = 120_000
+_MOST_VARIABLES = {"two-index": 30_000, "three-index": 120_000}
 
 
 def choose_model(choice: str | Model, run: Run) -> Bounding:
@@ -43,16 +43,21 @@ def _obstacle(name: str, arrays: Arrays) -> str | None:
     m, n = arrays.m, arrays.n
     if name == "radial" or not m:
         return None
-    if name == "three-index":
-        size = n**3 // 3 + m * n**2
-        too_many = f"about {size:,} variables are over its limit of {_MOST_VARIABLES:,}"
-        return too_many if size > _MOST_VARIABLES else None
+    if most := _MOST_VARIABLES.get(name):
+        size = n**2 + 3 * m * n if name == "two-index" else n**3 // 3 + m * n**2
+        return f"about {size:,} variables are over its limit of {most:,}" if size > most else None
     if name == "set-partitioning" and n > _MOST_PRICED_CUSTOMERS:
         return f"its limit is {_MOST_PRICED_CUSTOMERS} customers"
     limits = weigh(arrays).limits
     if limits.max() > MOST_WEIGHT:
         return "too many customers have next to no demand"
     return "one pass would take too long" if limits.sum() * n**2 > _MOST_WALK_STEPS else None
+
+
+def _two_index(run: Run, budget: Budget) -> None:
+    from clrp.models.two_index import prove_by_two_index
+
+    prove_by_two_index(run, budget)
 
 
 def _three_index(run: Run, budget: Budget) -> None:
@@ -82,6 +87,7 @@ def _q_routes(run: Run, budget: Budget) -> None:
 
 _PROVERS = {
     "set-partitioning": _set_partitioning,
+    "two-index": _two_index,
     "three-index": _three_index,
     "q-routes": _q_routes,
 }

@@ -1,140 +1,33 @@
-"""The variables and constraints of the three-index model. `ThreeIndex` states the formulation."""
+"""The vehicles' variables and constraints. `ThreeIndex` states the formulation."""
 
 # mypy: disable-error-code="untyped-decorator"
 
-import math
 from collections import defaultdict
-from itertools import permutations
+from itertools import pairwise, permutations
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from clrp.arrays import Arrays
-from clrp.budget import Budget
-from clrp.models.capacity_cuts import routes_needed
-from clrp.models.compiled_model import OutOfTimeError
+from clrp.arrays import Arrays, IndexedRoute
+from clrp.models.arc_formulation import Formulation
+from clrp.models.export import add_positions
 from clrp.numeric import LOAD_TOLERANCE
 
 _SKIP = pyo.Constraint.Skip
 
 
-def ranking(arrays: Arrays) -> list[int]:
+def _ranking(arrays: Arrays) -> list[int]:
     """Customers by falling demand. A route's vehicle is named after its first in this order."""
     return np.argsort(-arrays.demands, kind="stable").tolist()
 
 
-def formulate(arrays: Arrays, budget: Budget | None = None) -> Any:
-    model = pyo.ConcreteModel("clrp_three_index")
-    model.depots = pyo.Set(initialize=[depot.id for depot in arrays.instance.depots])
-    model.customers = pyo.Set(initialize=[customer.id for customer in arrays.instance.customers])
-    model.vehicles = pyo.Set(initialize=list(model.customers))
-    for step in (_add_variables, _add_location, _add_vehicle_arcs, _add_routing):
-        if budget and budget.expired:
-            raise OutOfTimeError
-        step(model, arrays)
-    return model
-
-
-def _add_variables(model: Any, arrays: Arrays) -> None:
-    m, depots, customers = arrays.m, model.depots, model.customers
-    model.open = pyo.Var(depots, within=pyo.Binary)
-    model.routes = pyo.Var(depots, within=pyo.NonNegativeIntegers)
-    model.assign = pyo.Var(depots, customers, within=pyo.Binary)
-    model.leave = pyo.Var(depots, customers, within=pyo.Binary)
-    model.link = pyo.Var(customers, customers, within=pyo.Binary)
-    model.back = pyo.Var(customers, depots, within=pyo.Binary)
-
-    terms = []
-    for index, i in enumerate(depots):
-        model.open[i].setlb(int(arrays.forced_open[index]))
-        model.routes[i].setub(int(arrays.max_vehicles[index]))
-        terms += [(arrays.opening_costs[index], model.open[i])]
-        terms += [(arrays.route_costs[index], model.routes[i])]
-        for j, allowed in zip(customers, arrays.can_serve[index], strict=True):
-            model.assign[i, j].setub(int(allowed))
-    families = (
-        (model.leave, arrays.costs[:m, m:]),
-        (model.link, np.where(np.eye(arrays.n), np.inf, arrays.costs[m:, m:])),
-        (model.back, arrays.costs[m:, :m]),
-    )
-    for arcs, costs in families:
-        for arc, cost in zip(arcs.values(), costs.ravel(), strict=True):
-            if math.isinf(cost):
-                arc.setub(0)
-            else:
-                terms.append((cost, arc))
-    total = LinearExpression([MonomialTermExpression((float(c), var)) for c, var in terms])
-    model.total_cost = pyo.Objective(expr=total)
-
-
-def _add_location(model: Any, arrays: Arrays) -> None:
-    depots, customers = model.depots, model.customers
-    demand = dict(zip(customers, arrays.demands.tolist(), strict=True))
-    index = {i: position for position, i in enumerate(depots)}
-    shipped = {i: sum(demand[j] * model.assign[i, j] for j in customers) for i in depots}
-
-    @model.Constraint(customers)
-    def assigned_once(_: Any, j: Any) -> Any:
-        return sum(model.assign[i, j] for i in depots) == 1
-
-    @model.Constraint(depots, customers)
-    def assigned_to_open(_: Any, i: Any, j: Any) -> Any:
-        return model.assign[i, j] <= model.open[i]
-
-    @model.Constraint(depots)
-    def depot_capacity(_: Any, i: Any) -> Any:
-        return shipped[i] <= float(arrays.capacities[index[i]]) * model.open[i]
-
-    @model.Constraint(depots)
-    def fleet_capacity(_: Any, i: Any) -> Any:
-        return shipped[i] <= float(arrays.vehicle_capacities[index[i]]) * model.routes[i]
-
-    @model.Constraint(depots)
-    def open_means_used(_: Any, i: Any) -> Any:
-        return _SKIP if arrays.forced_open[index[i]] else model.open[i] <= model.routes[i]
-
-    @model.Constraint()
-    def depot_limit(_: Any) -> Any:
-        return sum(model.open.values()) <= arrays.max_depots
-
-    @model.Constraint()
-    def enough_routes(_: Any) -> Any:
-        if not (arrays.n and arrays.max_vehicles.any()):
-            return _SKIP
-        return sum(model.routes.values()) >= float(routes_needed(arrays, arrays.total_demand))
-
-    @model.Constraint(customers)
-    def one_arc_in(_: Any, j: Any) -> Any:
-        return sum(model.leave[:, j]) + sum(model.link[a, j] for a in customers) == 1
-
-    @model.Constraint(customers)
-    def one_arc_out(_: Any, j: Any) -> Any:
-        return sum(model.back[j, :]) + sum(model.link[j, b] for b in customers) == 1
-
-    @model.Constraint(depots)
-    def routes_leave(_: Any, i: Any) -> Any:
-        return sum(model.leave[i, j] for j in customers) == model.routes[i]
-
-    @model.Constraint(depots)
-    def routes_return(_: Any, i: Any) -> Any:
-        return sum(model.back[j, i] for j in customers) == model.routes[i]
-
-    @model.Constraint(depots, customers)
-    def leaves_own_depot(_: Any, i: Any, j: Any) -> Any:
-        return model.leave[i, j] <= model.assign[i, j]
-
-    @model.Constraint(depots, customers)
-    def returns_to_own_depot(_: Any, i: Any, j: Any) -> Any:
-        return model.back[j, i] <= model.assign[i, j]
-
-
 def _add_vehicle_arcs(model: Any, arrays: Arrays) -> None:
     """Vehicle k may visit k, and the customers ranked after k that fit in beside it."""
+    model.vehicles = pyo.Set(initialize=list(model.customers))
     model.visit = pyo.Var(model.customers, model.vehicles, within=pyo.Binary)
     model.base = pyo.Var(model.depots, model.vehicles, within=pyo.Binary)
-    ids, order = list(model.customers), ranking(arrays)
+    ids, order = list(model.customers), _ranking(arrays)
     largest = arrays.vehicle_capacities.max(initial=0) * (1 + 2 * LOAD_TOLERANCE)
     leaving, linking = [], []
     for rank, leader in enumerate(order):
@@ -212,3 +105,26 @@ def _add_routing(model: Any, arrays: Arrays) -> None:
     for _, total, _, _ in families:
         sums = {pair: arc == sum(copies[id(arc)]) for pair, arc in total.items()}
         model.add_component(f"sums_{total.name}", pyo.Constraint(total.index_set(), rule=sums))
+
+
+def _vehicle_units(model: Any, arrays: Arrays, route: IndexedRoute) -> list[Any]:
+    """The variables of the route's vehicle that are 1."""
+    customers, (depot, indices) = list(model.customers), route
+    i, k = list(model.depots)[depot], customers[min(indices, key=_ranking(arrays).index)]
+    stops = [customers[j] for j in indices]
+    return [
+        model.base[i, k],
+        model.x_leave[i, stops[0], k],
+        model.x_back[stops[-1], i, k],
+        *(model.visit[j, k] for j in stops),
+        *(model.x_link[a, b, k] for a, b in pairwise(stops)),
+    ]
+
+
+THREE_INDEX = Formulation(
+    "three-index",
+    steps=(_add_vehicle_arcs, _add_routing),
+    export_steps=(add_positions,),
+    families=("visit", "base", "x_leave", "x_link", "x_back"),
+    route_units=_vehicle_units,
+)

@@ -1,3 +1,5 @@
+import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +11,7 @@ from clrp.models.branch_and_cut import separate
 from clrp.models.capacity_cuts import capacity_cuts
 from clrp.models.depot_cuts import cover_cuts, rounding_cuts, same_depot_cuts
 from clrp.models.layout import Layout
+from clrp.models.set_cuts import GrownSets, depot_capacity_cuts, own_vehicle_cuts, path_cuts
 from tests.support import feasible_plans, tiny_instance
 
 
@@ -32,6 +35,16 @@ def holds(cut, points):
     return bool(((cut.lower <= totals) & (totals <= cut.upper)).all())
 
 
+def ignores_direction(cut, layout):
+    weights = np.zeros(layout.arcs.max() + 1)
+    weights[cut.columns] = cut.coefficients
+    return np.array_equal(weights[layout.arcs], weights[layout.arcs.T])
+
+
+def on_grown_sets(family):
+    return lambda arrays, layout, point: family(arrays, layout, GrownSets(arrays, layout, point))
+
+
 @pytest.mark.parametrize(
     "family",
     [
@@ -39,8 +52,11 @@ def holds(cut, points):
         lambda arrays, layout, point: same_depot_cuts(layout, point),
         cover_cuts,
         rounding_cuts,
+        on_grown_sets(own_vehicle_cuts),
+        on_grown_sets(depot_capacity_cuts),
+        on_grown_sets(path_cuts),
     ],
-    ids=["capacity", "same depot", "cover", "rounding"],
+    ids=["capacity", "same depot", "cover", "rounding", "own vehicle", "depot capacity", "path"],
 )
 def test_no_cut_removes_a_feasible_plan(family):
     tested = 0
@@ -54,6 +70,7 @@ def test_no_cut_removes_a_feasible_plan(family):
             for cut in family(arrays, layout, point):
                 assert holds(cut, plans), seed
                 assert not holds(cut, point), seed
+                assert ignores_direction(cut, layout), seed
                 tested += 1
     assert tested > 50
 
@@ -68,3 +85,35 @@ def test_a_subtour_of_customers_without_demand_is_cut(weight):
     tour = point_of(arrays, layout, [(0, [0, 1, 2, 3])])
     assert separate(arrays, layout, weight * subtour + (1 - weight) * tour, thorough=True)
     assert not separate(arrays, layout, tour, thorough=True)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_an_integer_point_is_cut_exactly_if_it_overloads_a_vehicle_or_a_depot(seed):
+    rng = np.random.default_rng(seed)
+    depots = [
+        clrp.Depot(i, capacity=rng.integers(4, 14), vehicle_capacity=rng.integers(1, 9))
+        for i in (1, 2)
+    ]
+    customers = [clrp.Customer(j, demand=rng.integers(5)) for j in (1, 2, 3, 4)]
+    instance = clrp.Instance(depots, customers, travel=np.ones((6, 6)))
+    unlimited = [replace(d, capacity=math.inf, vehicle_capacity=math.inf) for d in depots]
+    arrays = Arrays(instance)
+    layout = layout_of(arrays)
+    for plan, _ in list(feasible_plans(replace(instance, depots=unlimited)))[seed % 7 :: 7]:
+        routes = arrays.routes(plan)
+        if all(arrays.can_serve[i, stops].all() for i, stops in routes):  # a limit on `assign`
+            cuts = separate(arrays, layout, point_of(arrays, layout, routes))
+            assert bool(cuts) != clrp.check(instance, plan).feasible
+
+
+def test_a_path_between_two_depots_is_cut():
+    instance = clrp.Instance.from_arrays(
+        demands=[0] * 4, opening_costs=[0, 0], travel=np.ones((6, 6))
+    )
+    arrays = Arrays(instance)
+    layout = layout_of(arrays)
+    point = np.zeros(layout.arcs.max() + 1)
+    point[layout.opened] = point[layout.assign[[0, 1, 1, 0], range(4)]] = 1
+    point[layout.arcs[[0, 2, 3, 1, 4, 5], [2, 3, 1, 4, 5, 0]]] = 1
+    assert list(on_grown_sets(path_cuts)(arrays, layout, point))
+    assert list(same_depot_cuts(layout, point))
