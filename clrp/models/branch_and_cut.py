@@ -1,8 +1,8 @@
 """Solve, separate and re-solve, in a tree that settles the depots first.
 
-The tree's LPs hold only the rows on arcs summed over vehicles. That is a relaxation, nearly as
-tight as the whole model's and far quicker. The whole model is solved as a MIP wherever an
-integer point of the relaxation is not yet a plan.
+The tree's LPs hold only the rows on the layout's columns, with no vehicle's or user's variables.
+That is a relaxation, nearly as tight as the whole model's and far quicker. The whole model is
+solved as a MIP wherever an integer point of the relaxation is not yet a plan.
 """
 
 from collections.abc import Callable
