@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -46,6 +47,8 @@ class Budget:
     deadline: float
     threads: int = 1
     seed: int = 0
+    # Whether the bounds show that no better plan opens exactly these depots.
+    is_wasted_on: Callable[[frozenset[int]], bool] = lambda depots: False
 
     @property
     def remaining(self) -> float:

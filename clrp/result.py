@@ -39,6 +39,8 @@ class Result(Progress):
     warnings: tuple[str, ...] = ()
     interrupted: bool = False  # ended early by Ctrl-C
     history: tuple[Progress, ...] = field(default=(), repr=False)  # one entry an improvement
+    always_open: tuple[Id, ...] = field(default=(), repr=False)  # in every optimal plan, provably
+    never_open: tuple[Id, ...] = field(default=(), repr=False)  # in none
 
     @property
     def open_depots(self) -> tuple[Id, ...]:

@@ -9,9 +9,10 @@ import numpy as np
 from clrp.arrays import Arrays
 from clrp.budget import Clock
 from clrp.checking import check
+from clrp.depot_findings import DepotFindings
 from clrp.infeasibility import no_plan_reason
 from clrp.numeric import COST_TOLERANCE, show
-from clrp.plan import Plan
+from clrp.plan import Id, Plan
 from clrp.result import Progress, Result, Status
 
 
@@ -22,6 +23,7 @@ class Scoreboard:
         self.plan: Plan | None = None
         self.cost = math.inf
         self.warnings: list[str] = []
+        self.depots = DepotFindings(arrays)
         # Says which of the user's own constraints a feasible plan breaks, if any.
         self.objection: Callable[[Plan], str | None] = lambda plan: None
         self._arrays = arrays
@@ -65,6 +67,15 @@ class Scoreboard:
         """Whether plans that cost at least `bound` cannot beat the best one."""
         return self._sharpened(bound) >= self.cost * (1 - COST_TOLERANCE)
 
+    @property
+    def tie_limit(self) -> float:
+        """Plans that cost more than this do not even tie with the best one."""
+        return self.cost * (1 + 10 * COST_TOLERANCE) + math.ulp(0)
+
+    def rules_out_depots(self, depots: frozenset[int]) -> bool:
+        """Whether no plan that opens exactly these depots can beat the best one."""
+        return self.plan is not None and self.rules_out(self.depots.bound_of(depots))
+
     def prove_infeasible(self, reason: str) -> None:
         self._reason = reason
         self._clock.stopped.set()
@@ -93,6 +104,7 @@ class Scoreboard:
             status: Status = "feasible" if now.gap != 0 else "optimal"
             if self.plan is None:
                 status = "infeasible" if self._reason else "unknown"
+            always_open, never_open = self._settled_depots()
             return Result(
                 status=status,
                 instance=self._arrays.instance,
@@ -103,7 +115,22 @@ class Scoreboard:
                 reason=self._reason,
                 warnings=tuple(dict.fromkeys(self.warnings)),
                 history=tuple(self._history),
+                always_open=always_open,
+                never_open=never_open,
             )
+
+    def _settled_depots(self) -> tuple[tuple[Id, ...], tuple[Id, ...]]:
+        """The depots that every optimal plan opens, and those that none does."""
+        if self.plan is None or self._bound is None:
+            return (), ()
+        ids = np.array([depot.id for depot in self._arrays.instance.depots], object)
+        opened = self._arrays.forced_open.copy()
+        opened[[i for i, _ in self._arrays.routes(self.plan)]] = True
+        hopeless_open, hopeless_closed = (
+            np.array([self._sharpened(bound) > self.tie_limit for bound in bounds], bool)
+            for bounds in self.depots.each()
+        )
+        return tuple(ids[hopeless_closed & opened]), tuple(ids[hopeless_open & ~opened])
 
     def _sharpened(self, bound: float) -> float:
         """Round up where all costs are whole, after allowing for the solver's own error."""
@@ -118,7 +145,7 @@ class Scoreboard:
 
     def _withdraw_contradicted_proofs(self) -> None:
         """A checked plan outranks any proof: never report the two when they disagree."""
-        too_high = self._bound is not None and self._bound > self.cost * (1 + 10 * COST_TOLERANCE)
+        too_high = self._bound is not None and self._bound > self.tie_limit
         if too_high or (self._reason and self.plan is not None):
             self.warnings.append(
                 f"a plan of cost {show(self.cost)} contradicts the solver's bound, "

@@ -156,6 +156,7 @@ class _Solve:
 
     def _search(self, budget: Budget) -> None:
         run = self._run
+        budget = replace(budget, is_wasted_on=run.board.rules_out_depots)
         try:
             # However short the time, a search gets its chance at one plan.
             if self._method and not (

@@ -13,7 +13,7 @@ from clrp.formats.json_text import dump_object, require_format
 from clrp.formats.text import PathLike, located
 from clrp.instance import Instance
 from clrp.numeric import as_amount, plain
-from clrp.plan import Plan, Route
+from clrp.plan import Id, Plan, Route
 from clrp.result import Progress, Result, Status, Verdict
 from clrp.roads import Roads
 from clrp.travel import Euclidean, GreatCircle
@@ -48,6 +48,12 @@ def parse_result(
     def moment(entry: Any) -> dict[str, Any]:
         return {"seconds": 0.0} | figures(entry, "seconds", "cost", "lower_bound")
 
+    def depots(name: str) -> tuple[Id, ...]:
+        ids, given = {str(depot.id): depot.id for depot in instance.depots}, data.get(name, [])
+        if not isinstance(given, list) or not all(str(each) in ids for each in given):
+            raise InputError(f"{name!r} must list depots of the instance")
+        return tuple(ids[str(each)] for each in given)
+
     with located(str(path)):
         if data["status"] not in get_args(Status) or data.get("verdict") not in (
             None,
@@ -66,6 +72,8 @@ def parse_result(
                 warnings=tuple(map(str, data.get("warnings", ()))),
                 interrupted=bool(data.get("interrupted")),
                 history=tuple(Progress(**moment(entry)) for entry in data.get("history", ())),
+                always_open=depots("always_open"),
+                never_open=depots("never_open"),
             )
         except (TypeError, AttributeError):
             raise InputError("'warnings' must list texts, and 'history' objects") from None
@@ -131,6 +139,8 @@ def _result_fields(result: Result) -> dict[str, Any]:
         "seconds": round(result.seconds, 3),
         **_numbers(checked, *_COST_PARTS),
         "open_depots": None if plan is None else result.open_depots,
+        "always_open": result.always_open,
+        "never_open": result.never_open,
         "reason": result.reason,
         "warnings": result.warnings,
         "interrupted": result.interrupted,

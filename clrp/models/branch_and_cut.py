@@ -82,7 +82,7 @@ class BranchAndCut:
         while not self._board.rules_out(bound):
             outcome = self._lp.relax(box, budget) if not budget.expired else None
             if outcome is None or not outcome.finished:
-                return self._tree.abandon(bound)
+                return self._tree.abandon(bound, box)
             self._tree.report(bound := max(bound, outcome.bound))
             if self._board.rules_out(bound):
                 break
@@ -105,7 +105,7 @@ class BranchAndCut:
         if self._board.rules_out(bound := max(bound, outcome.bound)):
             return []
         if not (outcome.finished and outcome.points):
-            return self._tree.abandon(bound)
+            return self._tree.abandon(bound, box)
         if not separate(self._arrays, self._layout, outcome.points[-1]):
             # The solver's tolerance hid an overload or a cost. The board has judged this
             # plan, so cutting off exactly this one loses nothing.

@@ -6,11 +6,11 @@ import numpy as np
 
 from clrp.arrays import Arrays
 from clrp.budget import Budget
+from clrp.models.fractions import most_fractional
 from clrp.models.layout import Layout
 from clrp.models.program import Box, Solver
 from clrp.numeric import Floats
 
-_WHOLE = 1e-6
 _TRIALS = 3  # candidates of each kind whose children are solved before one is chosen
 
 
@@ -33,7 +33,7 @@ class Brancher:
         self._columns = np.concatenate([kind for stage in self._stages for kind in stage])
 
     def is_fractional(self, point: Floats) -> bool:
-        return bool((_fractions(point[self._columns]) > _WHOLE).any())
+        return len(most_fractional(point[self._columns], 1)) > 0
 
     def split(
         self, bound: float, box: Box, point: Floats, cutoff: float, budget: Budget
@@ -58,13 +58,8 @@ class Brancher:
         candidates: list[int] = []
         for stage in self._stages:
             for kind in stage:
-                columns = kind[_fractions(point[kind]) > _WHOLE]
-                order = np.argsort(-_fractions(point[columns]) * self._weights[columns])
-                candidates += columns[order[:_TRIALS]].tolist()
+                chosen = most_fractional(point[kind], _TRIALS, self._weights[kind])
+                candidates += kind[chosen].tolist()
             if candidates:
                 break
         return candidates
-
-
-def _fractions(values: Floats) -> Floats:
-    return np.abs(values - np.rint(values))

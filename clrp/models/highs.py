@@ -9,11 +9,12 @@ import numpy as np
 
 from clrp.budget import Budget
 from clrp.models.program import UNFINISHED, Box, Outcome, Program
-from clrp.numeric import Floats, Ints
+from clrp.numeric import Bools, Floats, Ints
 
 Status = highspy.HighsModelStatus
 
 _MOST_IDLE_SOLVES = 40
+_SLICE = 0.8
 DEAREST = 1e13  # lowering a cost to this keeps HiGHS stable, and only relaxes the program
 
 
@@ -43,6 +44,27 @@ def run_within(highs: Any, budget: Budget, give_up: Callable[[], bool] = lambda:
     for callback in callbacks:
         callback.unsubscribe(interrupt)
     return highs.getModelStatus()
+
+
+def run_lp(highs: Any, budget: Budget) -> Any:
+    """Solve in slices of time. A callback at each pivot would slow small LPs down."""
+    while not budget.expired:
+        highs.setOptionValue("time_limit", highs.getRunTime() + min(_SLICE, budget.remaining))
+        highs.run()
+        if (status := highs.getModelStatus()) != Status.kTimeLimit:
+            return status
+    return Status.kTimeLimit
+
+
+def packed(matrix: Any) -> tuple[Any, ...]:
+    """A compressed sparse matrix, as HiGHS takes new rows or columns."""
+    return matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data.astype(float)
+
+
+def basic_rows(highs: Any) -> Bools:
+    """Deleting only these keeps the basis."""
+    basics = np.array(highs.getBasicVariables()[1], int)
+    return np.isin(np.arange(highs.getNumRow()), -1 - basics)
 
 
 class HighsSolver:
@@ -120,9 +142,7 @@ class HighsSolver:
     def _add_rows(self, highs: Any, chosen: Ints) -> None:
         rows = self._program.matrix[chosen]
         limits = self._program.row_lower[chosen], self._program.row_upper[chosen]
-        status = highs.addRows(
-            len(chosen), *limits, rows.nnz, rows.indptr[:-1], rows.indices, rows.data
-        )
+        status = highs.addRows(len(chosen), *limits, *packed(rows))
         if status == highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS refused a constraint")
 

@@ -49,11 +49,16 @@ class Program:
         columns = np.concatenate([[], *(row.columns for row in rows)]).astype(np.int32)
         added = sparse.csr_array((values, columns, starts), shape=(len(rows), len(self.costs)))
         largest = abs(added).max(axis=1).toarray().ravel() if values.size else np.ones(len(rows))
-        scales = np.where((largest > 1000) | (largest < 1), 2.0 ** -np.frexp(largest)[1] * 64, 1.0)
+        extreme = (largest > 1000) | ((largest < 1) & (largest > 0))
+        scales = np.where(extreme, 2.0 ** -np.frexp(largest)[1] * 64, 1.0)
         added.data *= np.repeat(scales, np.diff(starts))
         self.matrix = sparse.vstack([self.matrix, added], format="csr")
         self.row_lower = np.append(self.row_lower, scales * [row.lower for row in rows])
         self.row_upper = np.append(self.row_upper, scales * [row.upper for row in rows])
+
+    def keep(self, rows: Bools) -> None:
+        self.matrix = self.matrix[rows]
+        self.row_lower, self.row_upper = self.row_lower[rows], self.row_upper[rows]
 
     def first_columns(self, count: int) -> "Program":
         """The relaxation that keeps only the rows on the first `count` variables."""

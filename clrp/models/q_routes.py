@@ -15,6 +15,7 @@ import numpy as np
 from clrp.arrays import Arrays
 from clrp.budget import Budget
 from clrp.models.capacity_cuts import routes_needed
+from clrp.models.depot_choice import cheapest_depots
 from clrp.models.location import bound_location, depot_values
 from clrp.models.q_paths import (
     LARGEST_COST,
@@ -36,10 +37,32 @@ _REFRESH = 4  # steps between updates of the depots that serve no one
 
 
 class DepotBound(NamedTuple):
-    """Every plan costs at least the constant, plus the values of its open depots."""
+    """Every plan costs at least the constant, plus the values of its open depots.
+
+    On top of that comes what each route costs beyond its charges and the route rebate.
+    """
 
     constant: float
     values: Floats
+    charges: Floats
+    route_rebate: float
+
+    def within(self, arrays: Arrays, must: Bools, may: Bools) -> float:
+        """A bound on the plans that open the depots that they must, and only ones that they may."""
+        if (must > may).any() or must.sum() > arrays.max_depots:
+            return math.inf
+        return self.constant + cheapest_depots(arrays, np.where(may, self.values, np.inf), must)[0]
+
+    def tell(self, arrays: Arrays, board: Scoreboard, budget: Budget) -> None:
+        """Record what this says of each depot."""
+        board.depots.set_sum(self.constant, self.values)
+        bounds, everywhere = np.zeros((2, arrays.m)), np.ones(arrays.m, bool)
+        for i in range(arrays.m):
+            this = np.arange(arrays.m) == i
+            if not budget.expired:
+                bounds[0, i] = self.within(arrays, arrays.forced_open | this, everywhere)
+                bounds[1, i] = self.within(arrays, arrays.forced_open, ~this)
+        board.depots.raise_each(*bounds)
 
 
 def raise_q_route_bound(
@@ -52,7 +75,7 @@ def raise_q_route_bound(
     route_rebate, needed = 0.0, float(routes_needed(arrays, arrays.total_demand))
     step, direction = _FIRST_STEP * rebates.mean(), np.zeros(arrays.n + 1)
     last_step, best, stalled = step / settle, -math.inf, 0
-    least_gain = 1e-4 * step
+    least_gain, next_finding = 1e-4 * step, 0.0
     proof, prices, shares = None, None, np.ones((arrays.m, arrays.n))
     for turn in count():
         before = charger.charges.copy()
@@ -71,7 +94,11 @@ def raise_q_route_bound(
             best, stalled = value, 0
             board.raise_bound(best)
             values = depot_values(arrays, charger.charges, prices)
-            proof = DepotBound(prices.sum() + needed * route_rebate, values)
+            constant = prices.sum() - 1e-12 * np.abs(prices).sum() + needed * route_rebate
+            proof = DepotBound(constant, values, charger.charges.copy(), route_rebate)
+            if budget.clock.seconds > next_finding:
+                proof.tell(arrays, board, budget)
+                next_finding = budget.clock.seconds + 1 + (arrays.m / 30) ** 2
         elif (stalled := stalled + 1) == _PATIENCE:
             step, stalled = 0.7 * step, 0
         if value > arrays.cost_ceiling:
@@ -85,6 +112,8 @@ def raise_q_route_bound(
         rebates = rebates + move[:-1]
         if (turn + 1) % _REFRESH == 0:  # older charges hold only for the old route rebate
             route_rebate = max(0.0, route_rebate + _REFRESH * move[-1])
+    if proof:
+        proof.tell(arrays, board, budget)
     return proof
 
 

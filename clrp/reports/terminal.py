@@ -33,8 +33,9 @@ def describe_result(result: Result, *, routes: bool = True) -> str:
     if result.gap is not None:
         rows["Gap"] = percent(result.gap)
     if result.plan is not None:
-        opened = [label(d) for d in result.instance.depots if d.id in result.open_depots]
-        rows["Open depots"] = ", ".join(opened) or "none"
+        rows["Open depots"] = _depots(result, result.open_depots) or "none"
+        rows["Always open"] = _depots(result, result.always_open)
+        rows["Never open"] = _depots(result, result.never_open)
         rows["Routes"] = str(len(result.plan.routes))
     rows["Time"] = f"{result.seconds:.1f} s" + (", interrupted" if result.interrupted else "")
     return "\n".join([*lines, "", _table(rows)]) if lines else _table(rows)
@@ -48,6 +49,10 @@ def describe_check(checked: Check) -> str:
     if (hidden := len(checked.violations) - _MOST_VIOLATIONS) > 0:
         lines.append(f"- and {hidden} more, which --json lists")
     return "\n".join([_table(rows), *lines])
+
+
+def _depots(result: Result, ids: tuple[Id, ...]) -> str:
+    return ", ".join(label(depot) for depot in result.instance.depots if depot.id in ids)
 
 
 def _ids(ids: tuple[Id, ...]) -> str:

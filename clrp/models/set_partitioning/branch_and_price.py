@@ -1,28 +1,39 @@
-"""The tree: price a node, then cut it or split it."""
+"""The tree: price a node, then narrow it, cut it or split it."""
 
 import math
 
-import networkx as nx
 import numpy as np
 
 from clrp.arrays import Arrays
 from clrp.budget import Budget
 from clrp.models.capacity_cuts import capacity_cuts
 from clrp.models.depot_cuts import cover_cuts, rounding_cuts
+from clrp.models.program import Row
 from clrp.models.q_routes import DepotBound
-from clrp.models.set_partitioning import rules
-from clrp.models.set_partitioning.depot_sets import surviving_sets
-from clrp.models.set_partitioning.master import Master, Node
+from clrp.models.set_partitioning import rules, splitting
+from clrp.models.set_partitioning.edge_bound import EdgeBound
+from clrp.models.set_partitioning.generation import generate_columns
+from clrp.models.set_partitioning.master import Master
+from clrp.models.set_partitioning.narrower import Narrower
+from clrp.models.set_partitioning.node import Node
+from clrp.models.set_partitioning.pool import PoolPricer
 from clrp.models.set_partitioning.pricing import Pricer
+from clrp.models.set_partitioning.roots import from_each_depot, roots
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
-from clrp.models.set_partitioning.triples import MOST_TRIPLES, violated_triples
+from clrp.models.set_partitioning.settling import cuts_against, routes_at
+from clrp.models.set_partitioning.triples import Triple, violated_triples
 from clrp.models.tree import Tree
 from clrp.models.weights import Weights
-from clrp.numeric import LOAD_TOLERANCE, Bools, Floats
+from clrp.numeric import Floats
 from clrp.scoreboard import Scoreboard
 
 _HIGHEST_FINE = 1e7
-_PROGRESS = 0.03  # the share of a node's gap that a round of cuts must close, to earn another
+_LEEWAY = 0.1
+_PROGRESS = 0.03  # the share that a round of cuts must close, to earn another
+_HASTY = 0.15
+_STRAIN = 0.15  # of pricing's allowance; beyond it, no more triples
+_KEPT_MASTERS = 16
+_ROOMY_TREE = 2000  # in a larger one, nodes save memory by forgetting their duals
 
 Children = list[tuple[float, Node]]
 
@@ -31,136 +42,152 @@ class BranchAndPrice:
     def __init__(self, arrays: Arrays, weights: Weights, board: Scoreboard, budget: Budget) -> None:
         self._arrays, self._board, self._budget = arrays, board, budget
         self._space = ArcSpace(arrays)
-        self._layout = self._space.layout
         self._magnitude = board.magnitude() or 1.0
-        self._pricer = Pricer(self._space, weights, tolerance=1e-11 * self._magnitude)
-        self._tree: Tree[Node] = Tree(board, dive=False)
-        known = [stops for _, stops in arrays.routes(board.plan)] if board.plan else []
-        known += [[j] for j in range(arrays.n)]
-        self._first_routes = Routes.of(
-            [(i, stops) for stops in known for i in range(arrays.m) if self._fits(i, stops)]
-        )
-        self._shared_routes = Routes.of([])
+        self._pricer = Pricer(self._space, weights)
+        self._tree: Tree[Node] = Tree(board, dive=False, opened=lambda node: node.opened)
+        self._edges = EdgeBound(self._space, self._magnitude)
+        self._narrower = Narrower(self._pricer, self._tree, board, budget)
+        self._masters: dict[int, tuple[Node, Master]] = {}  # by the identity of an open node
+        self._latest_routes = Routes.of([(0, [j]) for j in range(arrays.n)])
+        self._depot_bound: DepotBound | None = None
 
-    def run(self, proof: DepotBound | None) -> bool:
+    def run(self, depot_bound: DepotBound | None) -> bool:
         """Return whether every plan is accounted for."""
-        arrays, board = self._arrays, self._board
-        root = Node(rules.model_rules(arrays, self._layout), [], [], self._first_routes)
-        sets = surviving_sets(arrays, proof, board, self._budget.within(1)) if proof else None
-        roots = [(bound, self._opening(root, opened)) for bound, opened in sets or ()]
-        return self._tree.search(
-            [(0.0, root)] if sets is None else roots, self._process, self._budget
-        )
-
-    def _opening(self, node: Node, opened: Bools) -> Node:
-        columns = self._layout.opened
-        fixed = [
-            rules.summed(columns[opened], lower=opened.sum()),
-            rules.summed(columns[~opened], upper=0),
-        ]
-        return node._replace(rules=node.rules + fixed)
+        self._depot_bound = depot_bound
+        starts = roots(self._space, depot_bound, self._edges, self._board, self._budget)
+        return self._tree.search(starts, self._process, self._budget)
 
     def _process(self, bound: float, node: Node) -> Children:
-        master = Master(self._space, node, max(self._magnitude, bound))
-        is_root = node.routes is self._first_routes
-        if is_root:
-            master.add(self._shared_routes)
-        bound, solved = self._generate_columns(master, bound)
-        if is_root and solved:
-            self._share(master.trimmed().routes)
-        if self._board.rules_out(bound) or bound > self._arrays.cost_ceiling:
-            return []
-        if not solved:
-            return self._tree.abandon(bound)
-        node = master.trimmed()
-        if master.pays_fines:
-            dearer = node._replace(fine=30 * node.fine)
-            return [(bound, dearer)] if dearer.fine < _HIGHEST_FINE else self._tree.abandon(bound)
-        return self._cut_or_split(master, bound, node)
-
-    def _share(self, routes: Routes) -> None:
-        """One depot set's best routes give the next set a head start, from any of its depots."""
-        arrays = self._arrays
-        best = routes.pick(np.arange(min(len(routes.depots), 2 * arrays.n)))
-        loads = np.append(arrays.demands, 0)[best.stops].sum(axis=1)
-        moved = [
-            Routes(np.full_like(best.depots, i), best.stops).pick(loads <= holds)
-            for i, holds in enumerate(arrays.vehicle_capacities)
-        ]
-        shared = joined(*moved, self._shared_routes)
-        self._shared_routes = shared.pick(
-            np.arange(min(len(shared.depots), 6 * arrays.n * arrays.m))
+        board, tree = self._board, self._tree
+        if node.awaits_edges:
+            return [self._bound_by_edges(bound, node)]
+        master = self._master_of(node, bound)
+        pricer = PoolPricer(self._pricer, node.pool) if node.pool else self._pricer
+        generated = generate_columns(
+            master,
+            pricer,
+            node.centre,
+            leeway=node.leeway,
+            hasty=node.leeway > _LEEWAY,
+            board=board,
+            budget=self._budget,
+            report=lambda proved: tree.report(max(bound, proved)),
         )
+        if generated is None:
+            return tree.abandon(bound, node)
+        proof, converged = generated
+        bound = max(bound, proof.bound) if proof else bound
+        if board.rules_out(bound) or bound > self._arrays.cost_ceiling:
+            return tree.close(bound, node)
+        node = node._replace(
+            routes=master.best_routes(), cuts=master.cuts, centre=proof.duals if proof else None
+        )
+        if not node.pool:
+            self._latest_routes = master.routes.pick(master.amounts > 0)
+        if master.pays_fines:
+            dearer = node._replace(fine=node.fine * (30 if converged else 1), leeway=0)
+            return [(bound, dearer)] if dearer.fine < _HIGHEST_FINE else tree.abandon(bound, node)
+        if proof:
+            wider, (node, settled) = node, self._narrower.narrow(node, master, pricer, proof)
+            if settled is not None:
+                return tree.close(max(bound, settled), node)
+            if node.opened is not wider.opened or node.pool is not wider.pool:
+                return [(bound, node._replace(last_value=-math.inf))]
+        return self._cut_or_split(master, bound, node, converged=converged)
 
-    def _generate_columns(self, master: Master, bound: float) -> tuple[float, bool]:
-        """The node's bound, and whether its LP was solved. An LP's own value is never a bound."""
-        board, budget = self._board, self._budget
-        while duals := master.solve(budget):
-            if master.add(self._pricer.price(duals, budget, exact=False)[0]):
-                continue
-            routes, priced = self._pricer.price(duals, budget, exact=True)
-            self._tree.report(bound := max(bound, priced))
-            if board.rules_out(bound) or not master.add(routes):
-                return bound, not budget.expired
-        return bound, False
+    def _bound_by_edges(self, bound: float, node: Node) -> tuple[float, Node]:
+        """The LP is put aside once this node is clearly not the lowest."""
+        enough = min(self._board.tie_limit, 1.01 * max(bound, self._tree.next_bound))
+        value, proof = self._edges.prove(node.opened.lower > 0, enough, self._budget)
+        if proof:
+            node = node._replace(cuts=[*proof.cuts])
+            node = node._replace(centre=proof.duals) if value > bound - 1e-3 * bound else node
+        return max(bound, value), node._replace(awaits_edges=value > enough)
 
-    def _cut_or_split(self, master: Master, bound: float, node: Node) -> Children:
-        arrays, layout, point = self._arrays, self._layout, master.point()
+    def _master_of(self, node: Node, bound: float) -> Master:
+        if id(node) in self._masters:
+            return self._masters.pop(id(node))[1]
+        master = Master(self._space, node, max(self._magnitude, bound))
+        if not node.pool:  # routes that served elsewhere give a head start
+            known = Routes.of(self._arrays.routes(self._board.plan) if self._board.plan else [])
+            self._pricer.learn(known)
+            master.add(known)
+            known = joined(known, self._latest_routes)
+            master.add(from_each_depot(self._space, known, node.opened.upper > 0))
+        return master
+
+    def _cut_or_split(
+        self, master: Master, bound: float, node: Node, *, converged: bool
+    ) -> Children:
+        layout, point = self._space.layout, master.point()
         gap = min(self._board.cost, 1.05 * master.value) - master.value
-        progressing = master.value - node.last_value > _PROGRESS * gap
-        openings = rules.opening_splits(arrays, layout, point)
-        fleets = rules.fleet_splits(layout, point)
-        splits = openings or fleets + rules.route_splits(layout, point)
-        node = node._replace(last_value=master.value)
-        if progressing or not splits:
-            cuts = [
-                *rules.opening_cuts(layout, point),
-                *capacity_cuts(arrays, layout, point, thorough=False),
-                *cover_cuts(arrays, layout, point),
-                *rounding_cuts(arrays, layout, point),
-            ]
-            triples = []
-            if len(cuts) < arrays.n / 5 and not (openings or fleets):
-                room = MOST_TRIPLES - len(node.triples)
-                triples = violated_triples(master.routes, master.amounts, arrays.n, room)
-            if cuts and not splits:  # kept for good, or the same point could come back
-                return [(bound, node._replace(rules=node.rules + cuts))]
-            if splits and (cuts or triples):
-                return [
-                    (bound, node._replace(cuts=node.cuts + cuts, triples=node.triples + triples))
-                ]
+        openings = splitting.opening_splits(self._arrays, layout, point)
+        fleets = splitting.fleet_splits(layout, point)
+        splits = openings or fleets + splitting.route_splits(layout, point)
+        rise = (master.value - node.last_value) / gap if gap > 0 else 0.0
+        progressing = abs(rise) > _PROGRESS or master.value < bound - _LEEWAY * gap
+        cuts: list[Row | Triple] = [*self._arc_cuts(point)] if progressing or not splits else []
         if not splits:
-            return self._settle(bound, node, point)
-        rows = max(splits, key=lambda split: self._promise(master, split, gap))
+            return self._settle(bound, node, master, cuts, converged=converged)
+        master.drop_slack_cuts()
+        if progressing and len(cuts) < self._arrays.n / 5 and not openings:
+            cuts += self._triples(master, node)
+        centre = node.centre.keeping(master.triples) if node.centre else None
+        node = node._replace(cuts=master.cuts + cuts, centre=centre, last_value=master.value)
+        if cuts:
+            leeway = min(max(abs(rise) / 2, _PROGRESS / 2), _HASTY)
+            return self._again(bound, node._replace(leeway=leeway), master, cuts)
+        if node.leeway > _LEEWAY:
+            return self._again(bound, node._replace(leeway=_LEEWAY), master, [])
+        best = max(splits, key=lambda split: self._promise(master, split, gap))
+        centre = centre if len(self._tree) < _ROOMY_TREE else None
+        children = best.children(node._replace(centre=centre, last_value=-math.inf, leeway=_LEEWAY))
+        return [(max(bound, self._bound_by_depots(child)), child) for child in children]
+
+    def _again(self, bound: float, node: Node, master: Master, cuts: list[Row | Triple]) -> Children:
+        """The node goes back to the tree. Its LP is kept warm, if it still stands for the node."""
+        if master.stands_for(node):
+            if cuts:
+                master.add_rows(cuts)
+            self._masters[id(node)] = node, master
+            if len(self._masters) > _KEPT_MASTERS:
+                del self._masters[next(iter(self._masters))]
+        return [(bound, node)]
+
+    def _arc_cuts(self, point: Floats) -> list[Row]:
+        arrays, layout = self._arrays, self._space.layout
         return [
-            (bound, node._replace(rules=[*node.rules, row], last_value=-math.inf)) for row in rows
+            *rules.opening_cuts(layout, point),
+            *capacity_cuts(arrays, layout, point, thorough=False),
+            *cover_cuts(arrays, layout, point),
+            *rounding_cuts(arrays, layout, point),
         ]
 
-    def _promise(self, master: Master, split: rules.Split, gap: float) -> float:
-        rises = (master.value_with(row, self._budget) - master.value for row in split)
-        return math.prod(min(max(rise, 1e-3 * gap), 2 * gap) for rise in rises)
-
-    def _settle(self, bound: float, node: Node, point: Floats) -> Children:
-        """Whole edges and assignments make paths: a plan, once each is driven the cheaper way."""
-        arrays, layout, m = self._arrays, self._layout, self._arrays.m
-        links = point[layout.arcs[m:, m:]]
-        graph = nx.from_numpy_array(links + links.T > 0.5)
-        routes = []
-        for group in nx.connected_components(graph):
-            path = list(nx.dfs_preorder_nodes(graph, min(group, key=graph.degree)))
-            depot = int(point[layout.assign[:, path[0]]].argmax())
-            ring = np.array([depot, *(m + j for j in path), depot])
-            forward, backward = (arrays.costs[r[:-1], r[1:]].sum() for r in (ring, ring[::-1]))
-            routes.append((depot, path if forward <= backward else path[::-1]))
-        self._board.offer(arrays.plan(routes))
-        if self._board.rules_out(bound):
+    def _triples(self, master: Master, node: Node) -> list[Triple]:
+        if not node.pool and self._pricer.strain > _STRAIN:
             return []
-        overloads = [
-            rules.overload_cut(layout, *route) for route in routes if not self._fits(*route)
-        ]
-        cuts = overloads or [rules.exclusion(layout, routes)]
-        return [(bound, node._replace(rules=node.rules + cuts))]
+        present = None if node.pool else master.triples
+        return violated_triples(master.routes, master.amounts, self._arrays.n, present)
 
-    def _fits(self, depot: int, stops: list[int]) -> bool:
-        holds = self._arrays.vehicle_capacities[depot] * (1 + LOAD_TOLERANCE)
-        return math.fsum(self._arrays.demands[stops]) <= holds
+    def _promise(self, master: Master, split: splitting.Split, gap: float) -> float:
+        values = master.values_with(split.rows(), self._budget)
+        return math.prod(min(max(value - master.value, 1e-3 * gap), 2 * gap) for value in values)
+
+    def _bound_by_depots(self, node: Node) -> float:
+        must, may = (np.array(limit > 0) for limit in node.opened)
+        return self._depot_bound.within(self._arrays, must, may) if self._depot_bound else 0.0
+
+    def _settle(
+        self, bound: float, node: Node, master: Master, cuts: list[Row], *, converged: bool
+    ) -> Children:
+        """A whole solution. Its cuts are kept for good, or the same one could come back."""
+        if not cuts:
+            routes = routes_at(self._space, master.point())
+            self._board.offer(self._arrays.plan(routes))
+            if self._board.rules_out(bound):
+                return self._tree.close(bound, node)
+            if not converged:
+                return self._again(bound, node._replace(leeway=0), master, [])
+            self._tree.close(bound, node)  # the plan that is cut off may be optimal
+            cuts = cuts_against(self._space, routes)
+        return [(bound, node._replace(rules=node.rules + cuts))]

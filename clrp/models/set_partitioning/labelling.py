@@ -1,128 +1,146 @@
-"""The cheapest ng-routes from one depot (Baldacci, Mingozzi and Roberti 2011).
-
-A path remembers the customers that it has visited for as long as they are near each later stop,
-and may not return to those. So ng-routes include all routes.
-"""
+"""The cheapest ng-routes from one depot: exactly, or quickly."""
 
 import heapq
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from clrp.compiling import inlined_kernel, kernel
-from clrp.numeric import Floats, Ints
+from clrp.compiling import kernel
+from clrp.models.set_partitioning.graph import NEIGHBOURS, Graph, memory_after, penalty
+from clrp.numeric import Bools, Floats, Ints
 
-NEIGHBOURS = 8
-LABEL = np.dtype(
-    [
-        ("cost", np.float64),
-        ("load", np.float64),
-        ("state", np.int64),  # a bit for each triple with one member visited
-        ("customer", np.int32),
-        ("memory", np.int32),  # a bit for each of the customer's neighbours
-        ("parent", np.int32),
-        ("sibling", np.int32),  # the label that was kept before this one, at this customer
-    ]
-)
-_MOST_WORK = 200_000_000  # keeps one call to about half a second
+MOST_WORK = 150_000_000  # keeps one call to about half a second
 
 
-class Graph(NamedTuple):
-    """Reduced costs; infinite where a branch forbids an arc or a visit."""
-
-    leave: Floats
-    links: Floats
-    back: Floats
-    visits: Floats
-    sizes: Floats
-    completions: Floats  # [j, r]: at most the cost from j to the depot, with room r left
-    neighbours: Ints
-    bits: Ints  # [j, k]: k's bit in j's memory, or 0
-    members: Ints
-    remembered: Ints
-    penalties: Floats  # [byte, value]: the triples' duals, summed over that byte of a state
-
-
-@inlined_kernel
-def _penalty(graph: Graph, state: int) -> float:
-    total, byte = 0.0, 0
-    while state:
-        total += graph.penalties[byte, state & 255]
-        state, byte = state >> 8, byte + 1
-    return total
+class Labelled(NamedTuple):
+    closed: Floats  # each label's cost as a whole route
+    cheapest: Floats  # [r, j]: of the paths to j whose load rounds down to r
+    used: Bools  # the links that may be part of a route under the limit
+    work: int  # above MOST_WORK if some paths were left out
 
 
 @kernel
-def label(graph: Graph, room: float, exact: bool, labels: Any) -> tuple[Floats, bool]:
-    """Each label's cost as a whole route, and whether no route of negative cost was missed.
+def label(graph: Graph, onward: Floats, limit: float, heaviest: float, labels: Any) -> Labelled:
+    """The paths with a load below `heaviest` that may begin a route cheaper than `limit`.
 
     Labels are taken by rising load. One is dropped if an earlier one at its customer remembers
     no more and is no dearer, even after paying for the triples that only it has half visited:
     whatever follows the later one can follow the earlier, at no more cost.
-    Unless `exact`, memory and triples are left out of that comparison.
     """
-    n, width = len(graph.sizes), 1 << NEIGHBOURS if exact else 1
+    n, width, room = len(graph.sizes), 1 << NEIGHBOURS, graph.room
     beaten_at = np.full((n, width), np.inf)  # by memory: any label this dear is dominated
-    queued_at = np.full((n, int(room) + 1), np.inf)  # unless exact, one label for each load
-    last_kept = np.full(n, -1)
-    closed = np.empty(len(labels))
+    rivalled_at = np.full((n, width), np.inf)  # and none cheaper than this is
+    cheapest, used = np.full(onward.shape, np.inf), np.zeros((n, n), np.bool_)
+    last_kept, closed = np.full(n, -1), np.empty(len(labels))
     queue = [(0.0, 0.0, 0)]
     queue.pop()
     count, work = 0, 0
     for j in range(n):
-        if graph.sizes[j] <= room and graph.leave[j] + graph.visits[j] < np.inf:
+        if graph.sizes[j] <= room and graph.leave[j] + onward[int(room), j] < limit:
             new = labels[count]
             new.cost, new.load = graph.leave[j] + graph.visits[j], graph.sizes[j]
             new.customer, new.memory, new.state, new.parent = j, 1, graph.members[j], -1
+            closed[count] = np.inf
             heapq.heappush(queue, (new.load, new.cost, count))
             count += 1
     while queue:
         index = heapq.heappop(queue)[2]
         this = labels[index]
-        a, memory = this.customer, this.memory & (width - 1)
-        closed[index] = np.inf
+        a, memory = np.int64(this.customer), np.int64(this.memory)
         if this.cost >= beaten_at[a, memory]:
             continue
-        other = last_kept[a] if exact and graph.penalties.shape[0] else -1
+        other = last_kept[a] if this.cost >= rivalled_at[a, memory] else -1
         while other >= 0:
             rival = labels[other]
             if rival.cost <= this.cost and not rival.memory & ~memory:  # noqa: SIM102
-                if rival.cost + _penalty(graph, rival.state & ~this.state) <= this.cost:
+                if rival.cost + penalty(graph, a, rival.state & ~this.state) <= this.cost:
                     break
             other, work = rival.sibling, work + 1
         if other >= 0:
             continue
         this.sibling, last_kept[a] = last_kept[a], index
         closed[index] = this.cost + graph.back[a]
-        worst = this.cost + _penalty(graph, this.state) if exact else this.cost
-        superset = memory
+        cheapest[int(this.load), a] = min(cheapest[int(this.load), a], this.cost)
+        worst, superset = this.cost + penalty(graph, a, this.state), memory
         while superset < width:
             beaten_at[a, superset] = min(beaten_at[a, superset], worst)
+            rivalled_at[a, superset] = min(rivalled_at[a, superset], this.cost)
             superset = (superset + 1) | memory
 
         work += n
-        if count + n > len(labels) or work > _MOST_WORK:
-            for _, _, waiting in queue:
-                closed[waiting] = np.inf
-            return closed[:count], False
+        if count + n > len(labels) or work > MOST_WORK:
+            return Labelled(closed[:count], cheapest, used, MOST_WORK + 1)
+        left, slack = int(room - this.load), limit - this.cost
         for b in range(n):
+            if not graph.links[a, b] + onward[left, b] < slack or graph.bits[a, b] & memory:
+                continue
             load = this.load + graph.sizes[b]
+            if load > room or load >= heaviest:
+                continue
+            used[a, b] = True
+            state = this.state & graph.carried[a, b]
             cost = this.cost + graph.links[a, b] + graph.visits[b]
-            if load > room or not cost + graph.completions[b, int(room - load)] < 0:
-                continue
-            if graph.bits[a, b] & this.memory or cost >= queued_at[b, int(load)]:
-                continue
-            state = this.state & graph.remembered[b]
-            cost += _penalty(graph, state & graph.members[b])
-            kept = 1
-            for k in range(graph.neighbours.shape[1]):
-                if this.memory >> k & 1:
-                    kept |= graph.bits[b, graph.neighbours[a, k]]
-            if cost < beaten_at[b, kept & (width - 1)]:
-                queued_at[b, int(load)] = np.inf if exact else cost
+            cost += penalty(graph, b, state & graph.members[b])
+            kept = memory_after(graph, a, b, memory)
+            if cost < beaten_at[b, kept]:
                 new = labels[count]
                 new.cost, new.load, new.state = cost, load, state ^ graph.members[b]
                 new.customer, new.memory, new.parent = b, kept, index
+                closed[count] = np.inf
                 heapq.heappush(queue, (load, cost, count))
-                count += 1
-    return closed[:count], exact
+                count, work = count + 1, work + 50
+    return Labelled(closed[:count], cheapest, used, work)
+
+
+@kernel
+def label_quickly(graph: Graph, starts: Ints, sources: Ints, labels: Any) -> Floats:
+    """Each label's cost as a whole route, with one label for each customer and whole load.
+
+    Only some links are tried: into b, those from sources[starts[b] : starts[b + 1]].
+    """
+    n, levels = len(graph.sizes), int(graph.room) + 1
+    costs, closed = np.full(levels * n, np.inf), np.full(levels * n, np.inf)
+    links = np.empty(len(sources))
+    for b in range(n):
+        for k in range(starts[b], starts[b + 1]):
+            links[k] = graph.links[sources[k], b]
+    for level in range(1, levels):
+        for b in range(n):
+            before = level - int(graph.sizes[b])
+            if before < 0 or graph.visits[b] == np.inf:
+                continue
+            best, parent = np.inf if before else graph.leave[b], -1
+            for k in range(starts[b], starts[b + 1]):
+                a = sources[k]
+                cost = costs[np.uint64(before * n + a)] + links[k]
+                if cost < best:
+                    old = labels[before * n + a]
+                    if graph.bits[a, b] & old.memory or old.load + graph.sizes[b] > graph.room:
+                        continue
+                    cost += penalty(graph, b, old.state & graph.carried[a, b] & graph.members[b])
+                    if cost < best:
+                        best, parent = cost, before * n + a
+            if best < np.inf:
+                new = labels[level * n + b]
+                new.customer, new.parent, new.memory = b, parent, 1
+                new.load, new.state = graph.sizes[b], graph.members[b]
+                if parent >= 0:
+                    old, a = labels[parent], parent - before * n
+                    new.load += old.load
+                    new.state ^= old.state & graph.carried[a, b]
+                    new.memory = memory_after(graph, a, b, np.int64(old.memory))
+                costs[level * n + b] = best + graph.visits[b]
+                closed[level * n + b] = best + graph.visits[b] + graph.back[b]
+    return closed
+
+
+@kernel
+def best_by_last_stop(labels: Any, closed: Floats, n: int) -> tuple[Ints, Floats]:
+    """The label with the lowest cost for its load, at each customer where that is below zero."""
+    chosen, rates = np.full(n, -1), np.zeros(n)
+    for index in range(len(closed)):
+        if closed[index] < 0:
+            last, rate = labels[index].customer, closed[index] / labels[index].load
+            if rate < rates[last]:
+                chosen[last], rates[last] = index, rate
+    return chosen, rates

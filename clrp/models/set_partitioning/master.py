@@ -1,96 +1,61 @@
 """The LP over the routes found so far, at one node of the tree."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from clrp.budget import Budget
-from clrp.models.highs import DEAREST, Status, cost_scale, quiet_highs, run_within
+from clrp.models.highs import DEAREST, Status, basic_rows, cost_scale, packed, quiet_highs, run_lp
 from clrp.models.program import Box, Program, Row
-from clrp.models.set_partitioning.pricing import Duals
+from clrp.models.set_partitioning.duals import Duals
+from clrp.models.set_partitioning.node import Node
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
 from clrp.models.set_partitioning.triples import Triple, coefficients
 from clrp.numeric import Bools, Floats
 
 _PRIMAL, _DUAL = 4, 1  # HiGHS's simplex strategies
-
-
-class Node(NamedTuple):
-    rules: list[Row]  # the model's rows and the branches taken
-    cuts: list[Row]
-    triples: list[Triple]
-    routes: Routes
-    last_value: float = -math.inf  # before the latest round of cuts
-    fine: float = 1.0  # for a unit by which a row is broken, in typical plan costs
+_TRIPLE_ROW = Row([], [], upper=1)  # its entries are not sums of arcs
+_SPARE_ROUTES = 5  # a customer, kept beside those in the basis
 
 
 class Master:
-    """Any row may be broken for a fine. That only relaxes the LP, and keeps it feasible."""
+    """Its columns are the openings, some that break rows for a fine, and the routes.
+
+    The fined ones leave a customer unserved, or satisfy every row at once. They only relax the
+    LP, and keep it feasible. The first rules must be those that serve each customer.
+    """
 
     def __init__(self, space: ArcSpace, node: Node, magnitude: float) -> None:
         self._space, self._node, self._scale = space, node, cost_scale(magnitude)
+        self._tolerance = 1e-11 * magnitude
         arrays, size = space.arrays, len(space.costs)
-        self._box = Box(arrays.forced_open.astype(float), np.ones(arrays.m))
-        self._rows = Program(space.costs, self._box, np.zeros(size, bool))
-        self._rows.add(node.rules + node.cuts)
-        self._banned = _banned(space, node.rules)
-        self.routes = Routes.of([])
-        self.value = -math.inf
-        self._known: set[bytes] = set()
+        self.opened, self.banned = node.opened, _banned(space, node)
+        self.routes, self.value = Routes.of([]), -math.inf
+        self._rows = Program(space.costs, node.opened, np.zeros(size, bool))
+        self._sources: list[Row | Triple] = []
+        self._known: set[tuple[int, ...]] = set()
+        self._features = space.features(self.routes)
         self._values = self._duals = self._reduced = np.zeros(0)
 
-        self._highs = highs = quiet_highs(presolve="off")
-        lower = np.append(self._rows.row_lower, np.full(len(node.triples), -np.inf))
-        upper = np.append(self._rows.row_upper, np.ones(len(node.triples)))
-        highs.addRows(len(lower), lower, upper, 0, [], [], [])
-        self._add_columns(arrays.opening_costs, self._rows.matrix[:, : arrays.m].T, self._box)
-        each = sparse.eye_array(len(self._rows.row_lower), format="csr")
-        sides = self._rows.row_lower, self._rows.row_upper
-        breaches = sparse.vstack([each[np.isfinite(sides[0])], -each[np.isfinite(sides[1])]])
-        self._add_columns(np.full(breaches.shape[0], node.fine * magnitude), breaches)
-        self._first_route = highs.getNumCol()
+        self._highs = quiet_highs(presolve="off")
+        fines = np.full(arrays.n + 1, 2 * node.fine * magnitude)
+        box = Box(*map(np.append, node.opened, (0 * fines, np.inf * fines)))
+        costs = np.append(arrays.opening_costs, fines)
+        self._add_columns(costs, sparse.csr_array((len(costs), 0)), box)
+        self._first_route, self._lasting = len(costs), len(node.rules) + len(node.edge_rules)
+        self.add_rows([*node.rules, *node.edge_rules, *node.cuts])
         self.add(node.routes)
 
-    def add(self, routes: Routes) -> int:
-        """Return how many were new, and allowed at this node."""
-        new = np.zeros(len(routes.depots), bool)
-        for k, (depot, stops) in enumerate(zip(*routes, strict=True)):
-            key = depot.tobytes() + stops[stops >= 0].tobytes()
-            new[k] = key not in self._known
-            self._known.add(key)
-        features = self._space.features(routes)
-        new &= features @ self._banned == 0
-        if new.any():
-            features, routes = features[new], routes.pick(new)
-            entries = features @ self._rows.matrix.T
-            if self._node.triples:
-                counts = coefficients(self._node.triples, routes, self._space.arrays.n)
-                entries = sparse.hstack([entries, sparse.csr_array(counts)])
-            self._add_columns(features @ self._space.costs, entries)
-            self.routes = joined(self.routes, routes)
-        return int(new.sum())
+    @property
+    def cuts(self) -> list[Row | Triple]:
+        return self._sources[self._lasting :]
 
-    def solve(self, budget: Budget) -> Duals | None:
-        if run_within(self._highs, budget) != Status.kOptimal:
-            return None
-        self._highs.setOptionValue("simplex_strategy", _PRIMAL)  # new columns keep it feasible
-        solution = self._highs.getSolution()
-        self.value = self._highs.getObjectiveValue() / self._scale
-        self._values, self._reduced = np.array(solution.col_value), np.array(solution.col_dual)
-        self._duals = np.array(solution.row_dual) / self._scale
-        count, m = len(self._rows.row_lower), self._space.arrays.m
-        constant, reduced = self._rows.priced(self._duals[:count])
-        constant += float(reduced[:m] @ np.where(reduced[:m] > 0, *self._box))
-        binding = self._duals[count:] < 0
-        penalties = -self._duals[count:][binding]
-        return Duals(
-            constant=constant - penalties.sum(),
-            reduced=np.where(self._banned, np.inf, reduced),
-            triples=[t for t, binds in zip(self._node.triples, binding, strict=True) if binds],
-            penalties=penalties,
-        )
+    @property
+    def triples(self) -> list[Triple]:
+        return [cut for cut in self.cuts if isinstance(cut, Triple)]
 
     @property
     def amounts(self) -> Floats:
@@ -100,63 +65,142 @@ class Master:
     def pays_fines(self) -> bool:
         return bool(self._values[self._space.arrays.m : self._first_route].sum() > 1e-7)
 
+    def stands_for(self, node: Node) -> bool:
+        """Whether the node differs from this LP's own by cuts at most."""
+        own = self._node
+        return node.opened is own.opened and node.banned is own.banned and node.pool is own.pool
+
+    def add_rows(self, sources: Sequence[Row | Triple]) -> None:
+        arrays, rows, first = self._space.arrays, self._rows, len(self._sources)
+        self._sources += sources
+        rows.add([_TRIPLE_ROW if isinstance(each, Triple) else each for each in sources])
+        self._by_variable = rows.matrix.T.tocsr()
+        lower, upper = rows.row_lower[first:], rows.row_upper[first:]
+        openings = rows.matrix[first:, : arrays.m]
+        forced = openings @ self.opened.lower
+        remedy = np.clip(0, lower - forced, upper - forced)[:, None]
+        unserved = sparse.eye_array(len(self._sources), arrays.n, format="csr")[first:]
+        by_route = self._entries(self.routes, self._features)[:, first:].T
+        added = sparse.hstack([openings, unserved, sparse.csr_array(remedy), by_route], "csr")
+        self._highs.addRows(len(lower), lower, upper, *packed(added))
+        self._highs.setOptionValue("simplex_strategy", _DUAL)
+        self._duals = np.zeros(0)
+
+    def add(self, routes: Routes) -> bool:
+        """Add those that are new and allowed. Return whether one improves on the last solution."""
+        features, new = self._space.features(routes), np.zeros(len(routes.depots), bool)
+        allowed = features @ self.banned == 0
+        for k, key in enumerate(self._keys(routes)):
+            if allowed[k] and key not in self._known:
+                new[k] = True
+                self._known.add(key)
+        if not new.any():
+            return False
+        features, routes = features[new], routes.pick(new)
+        costs, entries = features @ self._space.costs, self._entries(routes, features)
+        self._add_columns(costs, entries, Box(np.zeros(len(costs)), np.full(len(costs), np.inf)))
+        self.routes = joined(self.routes, routes)
+        self._features = sparse.vstack([self._features, features], "csr")
+        return not len(self._duals) or (costs - entries @ self._duals).min() < -self._tolerance
+
+    def solve(self, budget: Budget) -> Duals | None:
+        if len(self.amounts) > len(self._sources) + 2 * _SPARE_ROUTES * self._space.arrays.n:
+            self._drop_dear_routes()
+        if run_lp(self._highs, budget) != Status.kOptimal:
+            return None
+        self._highs.setOptionValue("simplex_strategy", _PRIMAL)  # new columns keep it feasible
+        solution = self._highs.getSolution()
+        self.value = self._highs.getObjectiveValue() / self._scale
+        self._values, self._reduced = np.array(solution.col_value), np.array(solution.col_dual)
+        self._duals = np.array(solution.row_dual) / self._scale
+        pairs = zip(self._sources, self._duals.tolist(), strict=True)
+        penalties = {cut: -dual for cut, dual in pairs if dual < 0 and isinstance(cut, Triple)}
+        return Duals(*self._rows.priced(self._duals), penalties)
+
     def point(self) -> Floats:
         """The solution as arc variables."""
-        used = self.amounts > 1e-9
-        point = self.amounts[used] @ self._space.features(self.routes.pick(used))
+        point = self.amounts @ self._features[: len(self.amounts)]
         point[: self._space.arrays.m] = self._values[: self._space.arrays.m]
         return point
 
-    def trimmed(self) -> Node:
-        """The node with only its binding cuts and its most promising routes."""
-        node = self._node
-        binds = (self._duals[len(node.rules) :] != 0).tolist()
+    def best_routes(self) -> Routes:
         promise = self._reduced[self._first_route :] - self.amounts
-        return node._replace(
-            cuts=[cut for cut, kept in zip(node.cuts, binds, strict=False) if kept],
-            triples=[
-                t for t, kept in zip(node.triples, binds[len(node.cuts) :], strict=True) if kept
-            ],
-            routes=self.routes.pick(np.argsort(promise)[: 12 * self._space.arrays.n]),
-        )
+        count = (promise <= 0).sum() + int(_SPARE_ROUTES * self._space.arrays.n)
+        return self.routes.pick(np.argsort(promise)[:count])
 
-    def value_with(self, row: Row, budget: Budget) -> float:
-        """The LP's value under one more row, with no new routes: a guide, not a bound."""
-        highs, m = self._highs, self._space.arrays.m
-        dense = np.zeros(len(self._space.costs))
-        dense[row.columns] = row.coefficients
-        entries = np.zeros(highs.getNumCol())
-        entries[:m] = dense[:m]
-        entries[self._first_route :] = self._space.features(self.routes) @ dense
-        columns = np.flatnonzero(entries).astype(np.int32)
+    def drop_slack_cuts(self) -> None:
+        slack = basic_rows(self._highs)
+        slack[: self._lasting] = False
+        self._highs.deleteRows(int(slack.sum()), np.flatnonzero(slack).astype(np.int32))
+        self._rows.keep(~slack)
+        self._by_variable, self._duals = self._rows.matrix.T.tocsr(), self._duals[~slack]
+        self._sources = [cut for cut, gone in zip(self._sources, slack, strict=True) if not gone]
+
+    def values_with(self, rows: Sequence[Row], budget: Budget) -> list[float]:
+        """The LP's value under each one more row, with no new routes: a guide, not a bound."""
+        highs, m, values = self._highs, self._space.arrays.m, []
         basis = highs.getBasis()
         highs.setOptionValue("simplex_strategy", _DUAL)
-        highs.addRow(row.lower, row.upper, len(columns), columns, entries[columns])
-        solved = run_within(highs, budget) == Status.kOptimal
-        value = highs.getObjectiveValue() / self._scale if solved else math.inf
-        highs.deleteRows(1, np.array([highs.getNumRow() - 1], np.int32))
-        highs.setBasis(basis)
-        return value
+        for row in rows:
+            dense, entries = np.zeros(len(self._space.costs)), np.zeros(highs.getNumCol())
+            dense[row.columns] = row.coefficients
+            entries[:m], entries[self._first_route :] = dense[:m], self._features @ dense
+            columns = np.flatnonzero(entries).astype(np.int32)
+            highs.addRow(row.lower, row.upper, len(columns), columns, entries[columns])
+            solved = run_lp(highs, budget) == Status.kOptimal
+            values.append(highs.getObjectiveValue() / self._scale if solved else math.inf)
+            highs.deleteRows(1, np.array([highs.getNumRow() - 1], np.int32))
+            highs.setBasis(basis)
+        return values
 
-    def _add_columns(self, costs: Floats, entries: Any, box: Box | None = None) -> None:
-        entries, count = sparse.csr_array(entries), len(costs)
-        self._highs.addCols(
-            count,
-            np.minimum(costs * self._scale, DEAREST),
-            *(box or (np.zeros(count), np.full(count, np.inf))),
-            entries.nnz,
-            entries.indptr[:-1],
-            entries.indices,
-            entries.data.astype(float),
+    def integer_program(self, routes: Routes) -> Program:
+        """These rows, over the openings and then these routes."""
+        arrays, rows, features = self._space.arrays, self._rows, self._space.features(routes)
+        costs = np.append(arrays.opening_costs, features @ self._space.costs)
+        box = Box(
+            np.append(self.opened.lower, np.zeros(len(routes.depots))),
+            np.append(self.opened.upper, features @ self.banned == 0),
         )
+        program = Program(costs, box, np.ones(len(costs), bool), rows.row_lower, rows.row_upper)
+        by_route = self._entries(routes, features).T
+        program.matrix = sparse.hstack([rows.matrix[:, : arrays.m], by_route], "csr")
+        return program
+
+    def _entries(self, routes: Routes, features: Any) -> Any:
+        """Route × row."""
+        entries = features @ self._by_variable
+        if triples := self.triples:
+            counts = coefficients(triples, routes, self._space.arrays.n)
+            rows = np.flatnonzero([isinstance(each, Triple) for each in self._sources])
+            placed = counts.data, rows[counts.indices], counts.indptr
+            entries += sparse.csr_array(placed, shape=entries.shape)
+        return entries
+
+    def _keys(self, routes: Routes) -> list[tuple[int, ...]]:
+        either_way = self._space.is_symmetric  # the rows never tell the two directions apart
+        return [(i, *(min(s, s[::-1]) if either_way else s)) for i, s in routes.listed()]
+
+    def _drop_dear_routes(self) -> None:
+        reduced = self._reduced[self._first_route :]
+        count = (reduced <= 0).sum() + int(_SPARE_ROUTES * self._space.arrays.n)
+        dear = np.argsort(reduced)[count:]
+        columns = np.sort(dear + self._first_route).astype(np.int32)
+        self._highs.deleteCols(len(columns), columns)
+        self._known.difference_update(self._keys(self.routes.pick(dear)))
+        kept = np.delete(np.arange(len(self.routes.depots)), dear)
+        self.routes, self._features = self.routes.pick(kept), self._features[kept]
+
+    def _add_columns(self, costs: Floats, entries: Any, box: Box) -> None:
+        scaled = np.minimum(costs * self._scale, DEAREST)
+        self._highs.addCols(len(costs), scaled, *box, *packed(entries))
 
 
-def _banned(space: ArcSpace, rules: list[Row]) -> Bools:
-    """The variables that a rule holds at zero, and the assignments to closed depots."""
-    banned = space.impossible.copy()
-    for rule in rules:
+def _banned(space: ArcSpace, node: Node) -> Bools:
+    """Also the variables that a rule holds at zero, and the assignments to closed depots."""
+    banned, layout = node.banned.copy(), space.layout
+    for rule in (*node.rules, *node.edge_rules):
         if rule.upper == 0 and min(rule.coefficients, default=0) > 0:
             banned[rule.columns] = True
-    layout = space.layout
-    banned[layout.assign[banned[layout.opened] | banned[layout.vehicles]]] = True
+    closed = (node.opened.upper == 0) | banned[layout.opened] | banned[layout.vehicles]
+    banned[layout.assign[closed]] = True
     return banned

@@ -1,109 +1,144 @@
 """New routes for the master, and a bound on what all routes could still save."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from clrp.budget import Budget
-from clrp.models.q_paths import LARGEST_COST, NO_WALK, cheapest_walks, whole_costs
-from clrp.models.set_partitioning.labelling import LABEL, NEIGHBOURS, Graph, label
-from clrp.models.set_partitioning.routes import ArcSpace, Routes
-from clrp.models.set_partitioning.triples import Triple, masks
+from clrp.compiling import kernel
+from clrp.models.set_partitioning.duals import Duals
+from clrp.models.set_partitioning.graph import (
+    LABEL,
+    NEIGHBOURS,
+    Graph,
+    onward_by_walks,
+    reversed_graph,
+    trace,
+)
+from clrp.models.set_partitioning.labelling import (
+    MOST_WORK,
+    Labelled,
+    best_by_last_stop,
+    label,
+    label_quickly,
+)
+from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
+from clrp.models.set_partitioning.triples import BITS
 from clrp.models.weights import Weights
-from clrp.numeric import Floats, Ints
+from clrp.numeric import Bools, Floats, Ints
 
-_MOST_LABELS = 1_000_000
-_BYTES = np.arange(256)[:, None] >> np.arange(8) & 1
+_MOST_LABELS = 1_500_000
+_NEAR = 12  # links of each customer that quick pricing starts with
+_VISITS = 5  # of each customer, by the routes of one pricing
 
 
-class Duals(NamedTuple):
-    """Every plan costs at least `constant` plus its routes' reduced costs."""
+class Priced(NamedTuple):
+    """The sizes of a plan's routes add up to the total size. So its routes' reduced costs add up
+    to at least that total times the lowest reduced cost for a unit of size: the `saving`."""
 
-    constant: float
-    reduced: Floats  # of the arc variables; infinite where one is banned
-    triples: list[Triple]
-    penalties: Floats  # at least 0, for each count of a triple
+    routes: Routes  # of negative reduced cost, the best first
+    saving: float  # at most 0
+    proved: bool  # otherwise, some routes were not tried
 
 
 class Pricer:
-    def __init__(self, space: ArcSpace, weights: Weights, tolerance: float) -> None:
-        self._space, self._weights, self._tolerance = space, weights, tolerance
+    def __init__(self, space: ArcSpace, weights: Weights) -> None:
+        self.space, self.sizes, self._rooms = space, weights.sizes, weights.rooms
+        self.labels = np.empty(_MOST_LABELS, LABEL)
+        self.strain = 0.0  # the share of its allowance that the last exact pricing took
         arrays = space.arrays
         between = arrays.costs[arrays.m :, arrays.m :]
         nearness = np.where(np.eye(arrays.n), -1, np.minimum(between, between.T))
-        self._neighbours = np.argsort(nearness, axis=1, kind="stable")[:, :NEIGHBOURS].copy()
+        nearest = np.argsort(nearness, axis=1, kind="stable")
+        self._neighbours = nearest[:, :NEIGHBOURS].copy()
         self._bits = np.zeros((arrays.n, arrays.n), np.int64)
         ranks = np.arange(self._neighbours.shape[1])
         np.put_along_axis(self._bits, self._neighbours, 1 << ranks, axis=1)
-        self._labels = np.empty(_MOST_LABELS, LABEL)
+        self._promising = np.zeros((arrays.n + 1, arrays.n + 1), bool)  # the last is for padding
+        np.put_along_axis(self._promising[:-1], nearest[:, 1 : _NEAR + 1], True, axis=1)
 
-    def price(self, duals: Duals, budget: Budget, *, exact: bool) -> tuple[Routes, float]:
-        """Routes of negative reduced cost, and a bound on every plan (-inf if there is none).
+    def learn(self, routes: Routes) -> None:
+        """Let quick pricing use these routes' links."""
+        self._promising[routes.stops[:, :-1], routes.stops[:, 1:]] = True
 
-        The sizes of a plan's routes add up to the total size. So its reduced costs add up to at
-        least that total, times the lowest reduced cost for a unit of size.
-        """
-        layout, n = self._space.layout, self._space.arrays.n
-        depots = np.flatnonzero(np.isfinite(duals.reduced[layout.assign]).any(axis=1)).tolist()
-        found, lowest_rate = [], 0.0
-        for i in depots:
+    def price(self, duals: Duals, banned: Bools, budget: Budget, *, exact: bool) -> Priced:
+        m, n = self.space.arrays.m, self.space.arrays.n
+        tried = (self._promising | self._promising.T)[:n, :n]
+        targets, sources = np.nonzero(tried & ~banned[self.space.layout.arcs[m:, m:]].T)
+        starts, sources = np.searchsorted(targets, np.arange(n + 1)), sources.copy()
+        found, rates, strain = [Routes.of([])], [np.zeros(0)], 0.0
+        for depot, graph in self.graphs(duals, banned):
             if budget.expired:
-                return Routes.of([]), -math.inf
-            graph = self._graph(i, duals)
-            costs, complete = label(graph, self._weights.rooms[i], exact, self._labels)
-            rate = (costs / self._labels["load"][: len(costs)]).min(initial=0)
-            lowest_rate = min(lowest_rate, rate if complete else -math.inf)
-            chosen = self._best_by_last_stop(costs)[: max(10, 2 * n // len(depots))]
-            found += [(i, self._path(index)) for index in chosen.tolist()]
-        return Routes.of(found), duals.constant + lowest_rate * self._weights.sizes.sum()
+                return Priced(found[0], -math.inf, proved=False)
+            if exact:
+                closed, _, _, work = self.forwards(graph, 0.0)
+                strain = max(strain, work / MOST_WORK)
+            else:
+                closed = label_quickly(graph, starts, sources, self.labels)
+            chosen, rate = best_by_last_stop(self.labels, closed, n)
+            stops = trace(self.labels, chosen[chosen >= 0])
+            found.append(Routes(np.full(len(stops), depot), stops))
+            rates.append(rate[chosen >= 0])
+        priced = self.chosen(joined(*found), np.concatenate(rates), proved=exact and strain <= 1)
+        if exact:
+            self.strain = strain
+            self.learn(priced.routes)
+        return priced
 
-    def _best_by_last_stop(self, costs: Floats) -> Ints:
-        """The cheapest routes overall would be nearly all alike."""
-        good = np.flatnonzero(costs < -self._tolerance)
-        good = good[np.argsort(costs[good])]
-        firsts = np.unique(self._labels["customer"][good], return_index=True)[1]
-        return good[np.union1d(firsts, np.arange(min(5, len(good))))]
+    def chosen(self, routes: Routes, rates: Floats, *, proved: bool) -> Priced:
+        """The best routes that differ enough: the very best would be nearly all alike."""
+        order = np.argsort(rates, kind="stable")
+        picked = order[_varied(routes.stops, order, len(self.sizes), _VISITS)]
+        return Priced(routes.pick(picked), rates.min(initial=0) * self.sizes.sum(), proved)
 
-    def _path(self, index: int) -> list[int]:
-        stops = []
-        customers, parents = self._labels["customer"], self._labels["parent"]
-        while index >= 0:
-            stops.append(int(customers[index]))
-            index = parents[index]
-        return stops[::-1]
+    def forwards(self, graph: Graph, limit: float) -> Labelled:
+        """Paths from the depot. Those back to it, up to half a load, prune the longer ones."""
+        onward = onward_by_walks(graph)
+        if graph.members.any() or limit > 0:
+            half, reverse = graph.room // 2, reversed_graph(graph)
+            backwards = label(reverse, onward_by_walks(reverse), limit, half, self.labels)
+            if backwards.work <= MOST_WORK:
+                onward[: int(half)] = onward_by_labels(backwards)[: int(half)]
+        return label(graph, onward, limit, math.inf, self.labels)
 
-    def _graph(self, depot: int, duals: Duals) -> Graph:
-        layout, m, n = self._space.layout, self._space.arrays.m, self._space.arrays.n
-        reduced = duals.reduced
-        links, visits = reduced[layout.arcs[m:, m:]], reduced[layout.assign[depot]]
-        back = reduced[layout.arcs[m:, depot]]
-        penalties = np.append(duals.penalties, np.zeros(-len(duals.penalties) % 8))
-        members, remembered = masks(duals.triples, n)
-        return Graph(
-            leave=reduced[layout.arcs[depot, m:]] + reduced[layout.vehicles[depot]],
-            links=links,
-            back=back,
-            visits=visits,
-            sizes=self._weights.sizes,
-            completions=self._completions(links, back, visits, self._weights.limits[depot]),
-            neighbours=self._neighbours,
-            bits=self._bits,
-            members=members,
-            remembered=remembered,
-            penalties=penalties.reshape(-1, 8) @ _BYTES.T,
-        )
+    def graphs(self, duals: Duals, banned: Bools) -> Iterator[tuple[int, Graph]]:
+        layout, m, n = self.space.layout, self.space.arrays.m, self.space.arrays.n
+        members, carried = np.zeros(n, np.int64), np.zeros((n, n), np.int64)
+        penalties = np.zeros((n, BITS))
+        for triple, penalty in duals.penalties.items():
+            memory = np.array(list(triple.memory))
+            members[list(triple.members)] |= 1 << triple.bit
+            carried[memory[:, None], memory] |= 1 << triple.bit
+            penalties[memory, triple.bit] = penalty
+        shared = self.sizes, self._neighbours, self._bits, members, carried, penalties
+        reduced = np.where(banned, np.inf, duals.reduced)
+        links = reduced[layout.arcs[m:, m:]]
+        for i in np.flatnonzero(~banned[layout.assign].all(axis=1)).tolist():
+            leave = reduced[layout.arcs[i, m:]] + reduced[layout.vehicles[i]]
+            back, visits = reduced[layout.arcs[m:, i]], reduced[layout.assign[i]]
+            yield i, Graph(leave, links, back, visits, float(self._rooms[i]), *shared)
 
-    def _completions(self, links: Floats, back: Floats, visits: Floats, limit: int) -> Floats:
-        """From walks to the depot, which include the rest of any route. Penalties only add."""
-        parts = (links, back, visits)
-        unit = max(np.abs(part[np.isfinite(part)]).max(initial=1e-300) for part in parts)
-        unit /= LARGEST_COST - 1
-        reverse = whole_costs(links.T, unit)
-        np.fill_diagonal(reverse, NO_WALK)
-        rebates = -whole_costs(visits, unit)
-        weights = np.where(np.isfinite(visits), self._weights.weights, limit + 1)
-        walks = cheapest_walks(whole_costs(back, unit), reverse, rebates, weights, limit)
-        within = np.minimum.accumulate(walks.best, axis=1) + rebates[:, None]
-        heaviest = np.minimum(weights[:, None] + np.arange(limit + 1), limit)
-        return np.take_along_axis(within, heaviest, axis=1) * unit
+
+def onward_by_labels(opposite: Labelled) -> Floats:
+    """Bounds on the rest of a route, from the paths that were labelled in the other direction.
+
+    A route pays at least its two parts' penalties. A part with no label is in no route under
+    the limit.
+    """
+    return np.minimum.accumulate(opposite.cheapest, axis=0)
+
+
+@kernel
+def _varied(stops: Any, order: Ints, n: int, most_visits: float) -> Bools:
+    visits, kept = np.zeros(n), np.zeros(len(order), np.bool_)
+    for k, row in enumerate(order):
+        spare = 0.0
+        for j in stops[row]:
+            spare += most_visits - visits[j] if j >= 0 else 0.0
+        if spare > 0:
+            kept[k] = True
+            for j in stops[row]:
+                visits[j] += j >= 0
+    return kept

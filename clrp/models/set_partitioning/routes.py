@@ -3,20 +3,22 @@
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from clrp.arrays import Arrays, IndexedRoute
 from clrp.models.layout import Layout
-from clrp.numeric import Bools, Floats, Ints
+from clrp.numeric import LOAD_TOLERANCE, Bools, Floats, Ints
 
 
 class Routes(NamedTuple):
     depots: Ints
-    stops: Ints  # a row of customers for each route, padded with at least one -1
+    stops: NDArray[np.int32]  # a row of customers for each route, padded with at least one -1
 
     @classmethod
     def of(cls, routes: list[IndexedRoute]) -> Self:
-        stops = np.full((len(routes), 1 + max((len(s) for _, s in routes), default=0)), -1)
+        longest = max((len(customers) for _, customers in routes), default=0)
+        stops = np.full((len(routes), longest + 1), -1, np.int32)
         for row, (_, customers) in zip(stops, routes, strict=True):
             row[: len(customers)] = customers
         return cls(np.array([depot for depot, _ in routes], dtype=np.int64), stops)
@@ -24,10 +26,18 @@ class Routes(NamedTuple):
     def pick(self, chosen: Bools | Ints) -> "Routes":
         return Routes(self.depots[chosen], self.stops[chosen])
 
+    def listed(self) -> list[IndexedRoute]:
+        rows = zip(self.depots.tolist(), self.stops.tolist(), strict=True)
+        return [(depot, stops[: stops.index(-1)]) for depot, stops in rows]
+
+    def total(self, amounts: Floats) -> Floats:
+        """Each route's sum of an amount for each customer."""
+        return np.append(amounts, 0)[self.stops].sum(axis=1)
+
 
 def joined(*parts: Routes) -> Routes:
     depots = np.concatenate([part.depots for part in parts])
-    stops = np.full((len(depots), max(part.stops.shape[1] for part in parts)), -1)
+    stops = np.full((len(depots), max(part.stops.shape[1] for part in parts)), -1, np.int32)
     row = 0
     for part in parts:
         stops[row : (row := row + len(part.stops)), : part.stops.shape[1]] = part.stops
@@ -52,6 +62,12 @@ class ArcSpace:
         )
         costs = np.concatenate([arrays.opening_costs, arrays.route_costs, np.zeros(m * n), arcs])
         self.costs: Floats = np.where(self.impossible, 0, costs)
+        self.is_symmetric = np.array_equal(arrays.costs, arrays.costs.T)
+
+    def fits(self, routes: Routes) -> Bools:
+        """Whether each route's load fits its vehicle. It errs only towards yes."""
+        holds = self.arrays.vehicle_capacities[routes.depots] * (1 + 1.01 * LOAD_TOLERANCE)
+        return routes.total(self.arrays.demands) <= holds
 
     def features(self, routes: Routes) -> Any:
         """A sparse matrix: how much of each arc variable each route uses."""

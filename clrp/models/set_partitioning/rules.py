@@ -1,4 +1,4 @@
-"""The rows of the model, and the rows that branch on it."""
+"""The rows of the model."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,10 +11,6 @@ from clrp.models.layout import Layout
 from clrp.models.program import Row
 from clrp.numeric import LOAD_TOLERANCE, Floats, Ints
 
-Split = tuple[Row, Row]
-
-_WHOLE = 1e-6
-
 
 def summed(columns: Ints | Sequence[int], lower: float = -math.inf, upper: float = math.inf) -> Row:
     return Row(np.asarray(columns), np.ones(len(columns)), lower, upper)
@@ -22,7 +18,9 @@ def summed(columns: Ints | Sequence[int], lower: float = -math.inf, upper: float
 
 def model_rules(arrays: Arrays, layout: Layout) -> list[Row]:
     rules = [summed(depots, 1, 1) for depots in layout.assign.T]
-    rules.append(summed(layout.opened, upper=arrays.max_depots))
+    supplies = np.sort(arrays.capacities)[::-1].cumsum() * (1 + 2 * LOAD_TOLERANCE)
+    fewest = min(1 + int((supplies < arrays.total_demand).sum()), arrays.max_depots)
+    rules.append(summed(layout.opened, fewest, arrays.max_depots))
     rules.append(summed(layout.vehicles, lower=float(routes_needed(arrays, arrays.total_demand))))
     capacities = arrays.capacities * (1 + LOAD_TOLERANCE)
     if (arrays.demands % 1 == 0).all():
@@ -61,36 +59,3 @@ def exclusion(layout: Layout, routes: list[IndexedRoute]) -> Row:
 def _edges(layout: Layout, path: list[int]) -> list[int]:
     nodes = len(layout.opened) + np.array(path)
     return [*layout.arcs[nodes[:-1], nodes[1:]], *layout.arcs[nodes[1:], nodes[:-1]]]
-
-
-def opening_splits(arrays: Arrays, layout: Layout, point: Floats) -> list[Split]:
-    counts = [layout.opened, *layout.opened[:, None]]
-    weights = 1 + np.append(arrays.opening_costs.max(), arrays.opening_costs)
-    return _most_fractional(counts, point, 3, weights)
-
-
-def fleet_splits(layout: Layout, point: Floats) -> list[Split]:
-    return _most_fractional([layout.vehicles], point, 1) + _most_fractional(
-        list(layout.vehicles[:, None]), point, 2
-    )
-
-
-def route_splits(layout: Layout, point: Floats) -> list[Split]:
-    """On assignments, and on arcs in either direction, so that reversing a route evades nothing."""
-    arcs = layout.arcs[len(layout.opened) :, len(layout.opened) :]
-    edges = [arcs[[a, b], [b, a]] for a, b in np.argwhere(np.triu(point[arcs] + point[arcs.T]))]
-    assignments = list(layout.assign[point[layout.assign] > 0][:, None])
-    return _most_fractional(assignments, point, 3) + _most_fractional(edges, point, 5)
-
-
-def _most_fractional(
-    sums: list[Ints], point: Floats, count: int, weights: Floats | float = 1.0
-) -> list[Split]:
-    values = np.array([point[columns].sum() for columns in sums])
-    fractions = np.abs(values - np.rint(values))
-    order = np.argsort(-np.where(fractions > _WHOLE, fractions * weights, 0))[:count]
-    return [
-        (summed(sums[k], upper=math.floor(values[k])), summed(sums[k], lower=math.ceil(values[k])))
-        for k in order
-        if fractions[k] > _WHOLE
-    ]

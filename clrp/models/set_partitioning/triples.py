@@ -4,15 +4,17 @@ At most one route visits two of any three customers, since each is visited once.
 only if it stays among the cut's remembered customers in between; counting less keeps the cut valid.
 """
 
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
+from clrp.compiling import kernel
 from clrp.models.set_partitioning.routes import Routes
-from clrp.numeric import Floats, Ints
+from clrp.numeric import Bools, Floats, Ints
 
-MOST_TRIPLES = 62  # pricing holds their state in one integer
-_A_ROUND = 20
+BITS = 62  # a path holds the state of its triples in one integer
 _VIOLATION = 0.05
 _MOST_FOR_ONE_CUSTOMER = 3
 
@@ -20,58 +22,89 @@ _MOST_FOR_ONE_CUSTOMER = 3
 class Triple(NamedTuple):
     members: frozenset[int]
     memory: frozenset[int]  # includes the members
+    bit: int = 0  # in a path's state; triples that share no remembered customer may share it
 
 
-def masks(triples: list[Triple], n: int) -> tuple[Ints, Ints]:
-    """For each customer, a bit for each cut that has it as a member, and in its memory."""
-    members, memory = np.zeros(n + 1, np.int64), np.zeros(n + 1, np.int64)
-    for bit, triple in enumerate(triples):
-        members[list(triple.members)] |= 1 << bit
-        memory[list(triple.memory)] |= 1 << bit
-    return members, memory  # the spare last entries serve the padding of routes
+def coefficients(triples: Sequence[Triple], routes: Routes, n: int) -> Any:
+    """A sparse matrix, route × cut."""
+    members, memory = np.zeros((2, len(triples), n), bool)
+    for k, triple in enumerate(triples):
+        members[k, list(triple.members)] = memory[k, list(triple.memory)] = True
+    customers, cuts = np.nonzero(members.T)
+    starts = np.searchsorted(customers, np.arange(n + 1))
+    counted, ends = _count(routes.stops, starts, cuts.copy(), memory)
+    entries = np.ones(len(counted)), counted, ends
+    matrix = sparse.csr_array(entries, shape=(len(routes.depots), len(triples)))
+    matrix.sum_duplicates()
+    return matrix
 
 
-def coefficients(triples: list[Triple], routes: Routes, n: int) -> Ints:
-    """Route × cut."""
-    members, memory = masks(triples, n)
-    counts = np.zeros((len(routes.depots), len(triples)), np.int64)
-    state, bits = np.zeros(len(routes.depots), np.int64), np.arange(len(triples))
-    for stop in routes.stops.T if triples else ():
-        state &= memory[stop]
-        counts += (state & members[stop])[:, None] >> bits & 1
-        state ^= members[stop]
-    return counts
+@kernel
+def _count(stops: Any, starts: Ints, cuts: Ints, memory: Bools) -> tuple[Ints, Ints]:
+    """The cuts that count each route. Customer j is a member of cuts[starts[j] : starts[j + 1]]."""
+    width, room = stops.shape[1], 0
+    for j in stops.ravel():
+        room += starts[j + 1] - starts[j] if j >= 0 else 0
+    counted, ends = np.empty(room // 2, np.int64), np.zeros(len(stops) + 1, np.int64)
+    half_visited_at, count = np.full(len(memory), -1), 0
+    for row in range(len(stops)):
+        first = row * width
+        for position, j in enumerate(stops[row]):
+            if j < 0:
+                break
+            for k in range(starts[j], starts[j + 1]):
+                cut = cuts[k]
+                since = half_visited_at[cut] - first
+                while 0 <= since < position and memory[cut, stops[row, since]]:
+                    since += 1
+                if since == position:
+                    counted[count], half_visited_at[cut] = cut, -1
+                    count += 1
+                else:
+                    half_visited_at[cut] = first + position
+        ends[row + 1] = count
+    return counted[:count], ends
 
 
-def violated_triples(routes: Routes, amounts: Floats, n: int, room: int) -> list[Triple]:
+def violated_triples(
+    routes: Routes, amounts: Floats, n: int, present: Collection[Triple] | None
+) -> list[Triple]:
+    """New cuts, with bits that fit beside the `present` ones. With None, they remember everyone."""
     fractional = (amounts > 1e-6) & (amounts < 1 - 1e-6)
     stops, amounts = routes.stops[fractional], amounts[fractional]
     visits = np.zeros((len(stops), n + 1))
     visits[np.arange(len(stops))[:, None], stops] = 1
     visits = visits[:, :n]
-    pairs = visits.T @ (amounts[:, None] * visits)
     found: list[tuple[float, int, int, int]] = []
+    pairs = np.einsum("ra,rb->ab", visits, amounts[:, None] * visits)
     for a in range(n):
-        with_a = visits[:, a] > 0
-        all_three = visits[with_a].T @ (amounts[with_a, None] * visits[with_a])
-        totals = np.triu(pairs + pairs[a] + pairs[a, :, None] - 2 * all_three, k=1)[a + 1 :]
-        found += [(totals[b, c], a, a + 1 + b, c) for b, c in np.argwhere(totals > 1 + _VIOLATION)]
+        near = np.flatnonzero(pairs[a, a + 1 :]) + a + 1
+        shared = visits[visits[:, a] > 0][:, near]
+        all_three = np.einsum("rb,rc->bc", shared, amounts[visits[:, a] > 0, None] * shared)
+        totals = pairs[np.ix_(near, near)] + pairs[a, near] + pairs[a, near, None] - 2 * all_three
+        broken = np.argwhere(np.triu(totals, k=1) > 1 + _VIOLATION)
+        found += [(totals[b, c], a, near[b], near[c]) for b, c in broken]
+
+    taken, uses = np.zeros((n, BITS), bool), np.zeros(n)
+    for triple in present or ():
+        taken[list(triple.memory), triple.bit] = True
     triples: list[Triple] = []
-    uses = np.zeros(n)
-    for _, *members in sorted(found, reverse=True):
-        if len(triples) == min(room, _A_ROUND):
-            break
-        if uses[members].max() < _MOST_FOR_ONE_CUSTOMER:
-            uses[members] += 1
-            triples.append(_remembering(frozenset(map(int, members)), stops))
+    for _, *three in sorted(found, reverse=True)[: 20 * n]:
+        if uses[three].max() == _MOST_FOR_ONE_CUSTOMER or len(triples) > max(20, n / 2):
+            continue
+        members = frozenset(map(int, three))
+        memory = frozenset(range(n)) if present is None else _memory(members, stops, visits)
+        if len(free := np.flatnonzero(~taken[list(memory)].any(axis=0))):
+            uses[three] += 1
+            taken[list(memory), free[0]] = present is not None
+            triples.append(Triple(members, memory, int(free[0])))
     return triples
 
 
-def _remembering(members: frozenset[int], stops: Ints) -> Triple:
-    """Just enough memory for these routes to count."""
+def _memory(members: frozenset[int], stops: Any, visits: Floats) -> frozenset[int]:
+    """Just enough for these routes to count."""
     memory = set(members)
-    hits = np.isin(stops, list(members))
-    for row in np.flatnonzero(hits.sum(axis=1) > 1):
-        first, second = np.flatnonzero(hits[row])[:2]
-        memory.update(stops[row, first:second].tolist())
-    return Triple(members, frozenset(memory))
+    for row in stops[visits[:, list(members)].sum(axis=1) > 1].tolist():
+        hits = [position for position, j in enumerate(row) if j in members]
+        memory.update(min((row[a:b] for a, b in zip(hits, hits[1:], strict=False)), key=len))
+    return frozenset(memory)

@@ -1,0 +1,44 @@
+"""Prices under which every plan's cost splits into a constant and a part for each route."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from clrp.models.program import Box
+from clrp.models.set_partitioning.triples import Triple
+from clrp.numeric import Floats
+
+
+class Duals(NamedTuple):
+    """Every plan costs at least `constant`, plus the reduced costs of its openings and routes."""
+
+    constant: float
+    reduced: Floats  # of the arc variables, the openings first
+    penalties: dict[Triple, float]  # at least 0, for each count of a triple
+
+    def towards(self, other: "Duals", share: float) -> "Duals":
+        """A mix of two valid inequalities is valid, whichever rows each came from."""
+        if share >= 1:
+            return other
+        rest = 1 - share
+        return Duals(
+            rest * self.constant + share * other.constant,
+            rest * self.reduced + share * other.reduced,
+            {
+                triple: rest * self.penalties.get(triple, 0) + share * other.penalties.get(triple, 0)
+                for triple in self.penalties | other.penalties
+            },
+        )
+
+    def keeping(self, triples: Collection[Triple]) -> "Duals":
+        """With the other triples' duals at zero."""
+        kept = {triple: self.penalties[triple] for triple in triples if triple in self.penalties}
+        refund = sum(dual for triple, dual in self.penalties.items() if triple not in kept)
+        return Duals(self.constant + refund, self.reduced, kept)
+
+    def floor(self, opened: Box) -> float:
+        """The least cost before any route, less its rounding error."""
+        values = self.reduced[: len(opened.lower)]
+        terms = values * np.where(values > 0, *opened)
+        return float(self.constant + terms.sum() - 1e-14 * np.abs(terms).sum())

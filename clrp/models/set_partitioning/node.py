@@ -1,0 +1,26 @@
+"""A part of the tree: the plans that it holds, and what is known of them."""
+
+import math
+from typing import NamedTuple
+
+from clrp.models.program import Box, Row
+from clrp.models.set_partitioning.duals import Duals
+from clrp.models.set_partitioning.routes import Routes
+from clrp.models.set_partitioning.triples import Triple
+from clrp.numeric import Bools
+
+
+class Node(NamedTuple):
+    opened: Box
+    rules: list[Row]  # rows that stay, and that no reordering of a route turns against a plan
+    edge_rules: list[Row]  # the branches on edges
+    cuts: list[Row | Triple]  # dropped when they stop binding
+    banned: Bools  # arc variables that are held at zero
+    routes: Routes  # to start from
+    pool: Routes | None = None  # all that matter, once they have been listed
+    centre: Duals | None = None  # the best duals so far
+    last_value: float = -math.inf  # before the latest round of cuts
+    narrowed_gap: float = math.inf  # at the latest fixing by reduced cost
+    leeway: float = 0.15  # the share of its gap that column generation may leave open
+    awaits_edges: bool = False  # whether the LP on edges comes before its own
+    fine: float = 1.0  # for breaking the rows, in typical plan costs
