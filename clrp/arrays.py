@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from clrp.instance import Instance
-from clrp.numeric import LOAD_TOLERANCE, Bools, Floats
+from clrp.numeric import LOAD_TOLERANCE, Bools, Floats, Ints
 from clrp.plan import Plan
+from clrp.travel import Euclidean
 
 IndexedRoute = tuple[int, list[int]]
 
@@ -18,13 +19,15 @@ class Arrays:
 
     Every limit is finite: one that cannot bind is lowered to the total demand, or to n vehicles.
     A depot that is forced closed has no vehicles.
+
+    If the instance `is_large`, use `between`: `costs`, `finite_costs` and `can_serve` are matrices.
     """
 
     def __init__(self, instance: Instance) -> None:
         depots = instance.depots
         self.instance = instance
         self.m, self.n = len(depots), len(instance.customers)
-        self.costs: Floats = instance.costs
+        self.is_large = instance._is_large
         self.demands = np.array([c.demand for c in instance.customers], dtype=float)
         self.total_demand = math.fsum(self.demands)
         self.opening_costs = np.array([d.opening_cost for d in depots], dtype=float)
@@ -41,22 +44,49 @@ class Arrays:
         cap = instance.max_depots
         self.max_depots = self.m if cap is None else min(cap, self.m)
 
+    @property
+    def costs(self) -> Floats:
+        return self.instance.costs
+
+    def between(self, origins: Ints, destinations: Ints) -> Floats:
+        """`costs[origins, destinations]`, for arrays of nodes that broadcast."""
+        return self.instance._between(origins, destinations)
+
+    @cached_property
+    def largest_orders(self) -> Floats:
+        """The most that one customer of each depot can need: below zero if it has no vehicle."""
+        return np.where(self.max_vehicles > 0, self.vehicle_capacities * (1 + LOAD_TOLERANCE), -1)
+
     @cached_property
     def can_serve(self) -> Bools:
         """Whether depot i has a vehicle that holds customer j's demand, as an m × n matrix."""
-        fits = self.demands <= self.vehicle_capacities[:, None] * (1 + LOAD_TOLERANCE)
-        return fits & (self.max_vehicles > 0)[:, None]
+        return self.demands <= self.largest_orders[:, None]
 
     @cached_property
     def has_integer_costs(self) -> bool:
-        """Whether every plan costs a whole number."""
-        parts = (self.costs, self.opening_costs, self.route_costs)
-        return all((part == np.floor(part)).all() for part in parts)
+        """Whether every plan is known to cost a whole number."""
+        instance, rule = self.instance, self.instance.travel
+        if not (_is_whole(self.opening_costs) and _is_whole(self.route_costs)):
+            return False
+        if instance._holds_matrix:
+            return all(map(_is_whole, instance._cost_rows()))
+        return type(rule) is Euclidean and rule.rounding is not None and not rule.decimals
+
+    @cached_property
+    def has_forbidden_arcs(self) -> bool:
+        instance = self.instance
+        return instance._holds_matrix and any(np.isinf(c).any() for c in instance._cost_rows())
+
+    @cached_property
+    def longest_arc(self) -> float:
+        """The highest cost of an arc that is not forbidden."""
+        rows = self.instance._cost_rows()
+        return float(max((c.max(where=np.isfinite(c), initial=0) for c in rows), default=0))
 
     @cached_property
     def cost_ceiling(self) -> float:
         """More than any feasible plan costs."""
-        longest = self.costs.max(where=np.isfinite(self.costs), initial=0)
+        longest = self.longest_arc
         dearest_plan = self.opening_costs.sum() + self.n * (self.route_costs.max() + 2 * longest)
         return float(2 * dearest_plan or 1.0)
 
@@ -82,3 +112,7 @@ class Arrays:
             for route in plan.routes
             if route.customers
         ]
+
+
+def _is_whole(numbers: Floats) -> bool:
+    return bool((numbers == np.floor(numbers)).all())

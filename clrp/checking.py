@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from clrp.errors import InputError
 from clrp.instance import Depot, Instance
 from clrp.numeric import LOAD_TOLERANCE, show
@@ -48,7 +50,9 @@ def check(instance: Instance, plan: Plan) -> Check:
     if unknown:
         return Check(violations=tuple(violations))
 
-    legs: list[float] = []
+    arcs = [arc for route in routes for arc in pairwise(node[name] for name in [*route, route[0]])]
+    legs = instance._between(*np.array(arcs, dtype=np.int64).reshape(-1, 2).T).tolist()
+    next_legs = iter(legs)
     shipments: dict[Depot, list[list[float]]] = defaultdict(list)
     for number, route in enumerate(routes, start=1):
         home, *stops = (node[name] for name in route)
@@ -61,8 +65,7 @@ def check(instance: Instance, plan: Plan) -> Check:
                 f"but a vehicle of depot {depot.id} holds {show(depot.vehicle_capacity)}"
             )
         for a, b in pairwise([home, *stops, home]):
-            legs.append(instance.costs[a, b])
-            if math.isinf(legs[-1]):
+            if math.isinf(next(next_legs)):
                 violations.append(f"route {number} has no way from {sites[a]} to {sites[b]}")
 
     opened = [d for d in instance.depots if d in shipments or d.forced == "open"]

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 import clrp
+from clrp.arrays import Arrays
 from clrp.checking import check
 from clrp.errors import InputError, listing
 from clrp.formats.plans import unproved_result
 from clrp.instance import Depot, Instance
-from clrp.numeric import COST_TOLERANCE, LOAD_TOLERANCE, as_count, as_number
+from clrp.numeric import COST_TOLERANCE, LOAD_TOLERANCE, Floats, Ints, as_count, as_number, batches
 from clrp.plan import Id, Plan
 from clrp.result import Progress, Result
 
@@ -173,18 +174,25 @@ def _extended(instance: Instance, opened: Iterable[Id], count: int) -> list[Id]:
     depots, m = instance.depots, len(instance.depots)
     demands = np.array([customer.demand for customer in instance.customers])
     holds = np.array([min(depot.vehicle_capacity, demands.sum()) or 1 for depot in depots])
-    trips = instance.costs[:m, m:] + instance.costs[m:, :m].T
-    longest = trips.max(where=np.isfinite(trips), initial=0)
-    serving = np.minimum(trips, 2 * longest) * demands / holds[:, None]
+    customers = m + np.arange(len(demands))
+    longest = Arrays(instance).longest_arc if instance._holds_matrix else math.inf
+
+    def serving(some: Ints) -> Floats:
+        homes = some[:, None]
+        trips = instance._between(homes, customers) + instance._between(customers, homes)
+        return np.minimum(trips, 4 * longest) * demands / holds[homes]
+
     chosen = [i for i, depot in enumerate(depots) if depot.id in opened]
+    paid = np.full(len(demands), np.inf)
+    for i in chosen:
+        paid = np.minimum(paid, serving(np.array([i]))[0])
     while len(chosen) < count:
-        others = (i for i, depot in enumerate(depots) if i not in chosen and depot.forced is None)
-        chosen.append(
-            min(
-                others,
-                key=lambda i: depots[i].opening_cost + serving[[*chosen, i]].min(axis=0).sum(),
-            )
-        )
+        others = np.setdiff1d([i for i, depot in enumerate(depots) if depot.forced is None], chosen)
+        totals = np.array([depots[i].opening_cost for i in others])
+        for part in batches(len(others), len(demands)):
+            totals[part] += np.minimum(paid, serving(others[part])).sum(axis=1)
+        chosen.append(int(others[totals.argmin()]))
+        paid = np.minimum(paid, serving(np.array(chosen[-1:]))[0])
     return [depots[i].id for i in chosen]
 
 

@@ -9,6 +9,7 @@ from numpy.random import RandomState
 from clrp.errors import InputError
 from clrp.formats.prodhon import HUNDREDTHS_UP
 from clrp.instance import Instance
+from clrp.limits import require_size
 from clrp.numeric import Floats, Ints, as_amount, as_count, show
 
 _SIDE = 50
@@ -53,6 +54,7 @@ def generate(
             raise InputError("give the number of customers and the number of depots")
         n = as_count(customers, "the number of customers", least=1)
         m = as_count(depots, "the number of depots", least=1)
+        require_size(n, m)
         return _prins_style(rng, n, m, clusters, vehicle_capacity)
 
     group, letters = _derbel_class(like)

@@ -22,7 +22,7 @@ def obvious_infeasibility(arrays: Arrays) -> str | None:
 def no_plan_reason(arrays: Arrays, culprit: str | None) -> str:
     """What to say once a model has proved that there is no plan."""
     limits = [f"at most {arrays.max_depots} open"] if arrays.max_depots < arrays.m else []
-    limits += ["the forbidden arcs"] if np.isinf(arrays.costs).any() else []
+    limits += ["the forbidden arcs"] if arrays.has_forbidden_arcs else []
     limits += [culprit] if culprit else []
     given = f", given {' and '.join(limits)}" if limits else ""
     return (
@@ -33,7 +33,7 @@ def no_plan_reason(arrays: Arrays, culprit: str | None) -> str:
 
 
 def _order_too_big(arrays: Arrays) -> str | None:
-    unserved = np.flatnonzero(~arrays.can_serve.any(axis=0))
+    unserved = np.flatnonzero(arrays.demands > arrays.largest_orders.max())
     if not unserved.size:
         return None
     customer = arrays.instance.customers[unserved[0]]
@@ -63,6 +63,8 @@ def _depots_too_small(arrays: Arrays) -> str | None:
 
 
 def _customer_cut_off(arrays: Arrays) -> str | None:
+    if not arrays.has_forbidden_arcs:
+        return None
     allowed = np.isfinite(arrays.costs)
     np.fill_diagonal(allowed, False)
     for axis, direction in enumerate(("to", "from")):

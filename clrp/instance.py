@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -10,8 +10,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from clrp import limits
 from clrp.errors import InputError, listing
-from clrp.numeric import Floats, show
+from clrp.numeric import Floats, Ints, batches, show
 from clrp.plan import Id, Route
 from clrp.roads import Roads
 from clrp.sites import Customer, Depot, as_limit, require_on_globe, site_name
@@ -48,6 +49,7 @@ class Instance:
     ) -> None:
         object.__setattr__(self, "depots", _distinct(depots, Depot))
         object.__setattr__(self, "customers", _distinct(customers, Customer))
+        limits.require_size(len(self.customers), len(self.depots))
         object.__setattr__(self, "max_depots", as_limit(max_depots, "the limit on open depots"))
         object.__setattr__(self, "travel", self._checked(Euclidean() if travel is None else travel))
         on_globe = isinstance(travel, GreatCircle) or (
@@ -78,6 +80,7 @@ class Instance:
         figure is an array, or one number for all depots.
         """
         n, m = np.size(demands), np.size(opening_costs)
+        limits.require_size(n, m)
         customers = _records(n, "customer", customer_positions, demand=demands)
         depots = _records(
             m,
@@ -123,17 +126,17 @@ class Instance:
 
     @cached_property
     def costs(self) -> Floats:
-        """The read-only matrix of travel costs, depots first."""
+        """The read-only matrix of travel costs, depots first. It takes 8 bytes a pair of sites."""
+        if not isinstance(self.travel, Roads | Metric):
+            return self.travel
+        limits.require_matrix_size(size := len(self.sites))
         if isinstance(self.travel, Roads):
             costs = self.travel._costs(self.sites)
-        elif isinstance(self.travel, Metric):
-            positions = np.array([(s.x, s.y) for s in self.sites], dtype=np.float64).reshape(-1, 2)
-            with np.errstate(over="ignore", invalid="ignore"):
-                costs = self.travel.between(positions[:, None], positions[None, :])
-            if not np.isfinite(costs).all():
-                raise InputError("the positions lie too far apart to compute their distances")
         else:
-            return self.travel
+            costs = np.empty((size, size))
+            for part in batches(size, size):
+                origins = self._positions[part, None]
+                costs[part] = _measure(self.travel, origins, self._positions[None])
         costs.flags.writeable = False
         return costs
 
@@ -151,8 +154,37 @@ class Instance:
     def __repr__(self) -> str:
         return f"<Instance: {len(self.customers)} customers, {len(self.depots)} depots>"
 
+    @property
+    def _is_large(self) -> bool:
+        return len(self.depots) + len(self.customers) > limits.MOST_SMALL_SITES
+
+    @property
+    def _holds_matrix(self) -> bool:
+        """Whether costs are looked up in `costs`, and not computed as they are needed."""
+        return not (self._is_large and isinstance(self.travel, Metric))
+
+    @cached_property
+    def _positions(self) -> Floats:
+        return np.array([(s.x, s.y) for s in self.sites], dtype=np.float64).reshape(-1, 2)
+
+    def _between(self, origins: Ints, destinations: Ints) -> Floats:
+        """`costs[origins, destinations]`, for arrays of indices that broadcast."""
+        if self._is_large and isinstance(self.travel, Metric):
+            return _measure(self.travel, self._positions[origins], self._positions[destinations])
+        return self.costs[origins, destinations]
+
+    def _cost_rows(self) -> Iterator[Floats]:
+        """`costs`, a few rows at a time."""
+        sites = np.arange(len(self.sites))
+        for part in batches(len(sites), len(sites)):
+            yield (
+                self.costs[part] if self._holds_matrix else self._between(sites[part, None], sites)
+            )
+
     def _checked(self, travel: Metric | Roads | ArrayLike) -> Metric | Roads | Floats:
         sites = self.sites
+        if not isinstance(travel, Metric):
+            limits.require_matrix_size(len(sites))
         if isinstance(travel, Roads):
             travel._locate(sites)
             return travel
@@ -179,6 +211,14 @@ class Instance:
             )
         matrix.flags.writeable = False
         return matrix
+
+
+def _measure(rule: Metric, origins: Floats, destinations: Floats) -> Floats:
+    with np.errstate(over="ignore", invalid="ignore"):
+        costs = rule.between(origins, destinations)
+    if not np.isfinite(costs).all():
+        raise InputError("the positions lie too far apart to compute their distances")
+    return costs
 
 
 def _distinct(sites: Iterable[Depot | Customer], kind: type) -> tuple[Any, ...]:

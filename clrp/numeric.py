@@ -1,6 +1,7 @@
 """Array types, the numerical tolerances, and how numbers are written for people."""
 
 import math
+from collections.abc import Iterator
 from numbers import Real
 
 import numpy as np
@@ -17,6 +18,14 @@ LOAD_TOLERANCE = 1e-10
 
 # "Optimal" means that no plan is cheaper by more than this share of the cost.
 COST_TOLERANCE = 1e-9
+
+_BATCH = 2**18  # numbers: few enough to stay in the cache
+
+
+def batches(rows: int, width: int) -> Iterator[slice]:
+    """Slices that cut a table of this shape into pieces that are quick to compute and to hold."""
+    step = max(1, _BATCH // max(1, width))
+    return (slice(first, first + step) for first in range(0, rows, step))
 
 
 def show(number: float) -> str:

@@ -4,8 +4,6 @@ import math
 import threading
 from collections.abc import Callable
 
-import numpy as np
-
 from clrp.arrays import Arrays
 from clrp.budget import Clock
 from clrp.checking import check
@@ -86,8 +84,7 @@ class Scoreboard:
 
     def magnitude(self) -> float:
         """A rough size of the optimum, to scale costs by."""
-        finite = self._arrays.costs[np.isfinite(self._arrays.costs)]
-        return self._bound or (self.cost if self.plan else float(finite.max(initial=0)))
+        return self._bound or (self.cost if self.plan else self._arrays.longest_arc)
 
     def progress(self) -> Progress:
         with self._lock:

@@ -60,7 +60,8 @@ def fingerprint(instance: Instance) -> str:
     """A digest of the problem, whatever the name, format or layout of its file."""
     facts = [instance.max_depots, *map(_facts, instance.depots), *map(_facts, instance.customers)]
     digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
-    digest.update(instance.costs.astype("<f8", order="C", copy=False).data)
+    for rows in instance._cost_rows():
+        digest.update(rows.astype("<f8", order="C", copy=False).data)
     return digest.hexdigest()[:16]
 
 

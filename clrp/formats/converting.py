@@ -132,7 +132,7 @@ def _differences(instance: Instance, copy: Instance) -> Iterator[str]:
     )
     if not same_rule and isinstance(instance.travel, Roads):
         yield "the road network"
-    elif not same_rule and not np.array_equal(instance.costs, copy.costs):
+    elif not same_rule and not all(map(np.array_equal, instance._cost_rows(), copy._cost_rows())):
         yield "the travel costs"
 
 

@@ -14,11 +14,15 @@ import numpy as np
 from clrp.arrays import Arrays
 from clrp.budget import Budget
 from clrp.models.location import bound_location
-from clrp.numeric import LOAD_TOLERANCE, Floats
+from clrp.models.round_trips import shortest_round_trips
+from clrp.models.sparse_radial import raise_sparse_bound
+from clrp.numeric import LOAD_TOLERANCE
 from clrp.scoreboard import Scoreboard
 
 
 def raise_radial_bound(arrays: Arrays, board: Scoreboard, budget: Budget) -> None:
+    if arrays.is_large:
+        return raise_sparse_bound(arrays, board, budget)
     m, costs = arrays.m, arrays.costs
     holds = arrays.vehicle_capacities * (1 + LOAD_TOLERANCE)
     shares = arrays.demands / np.where(holds > 0, holds, 1.0)[:, None]
@@ -28,7 +32,7 @@ def raise_radial_bound(arrays: Arrays, board: Scoreboard, budget: Budget) -> Non
     by_arcs = np.where(arrays.can_serve, vehicles + (cheapest[0] + cheapest[1]) / 2, np.inf)
     board.raise_bound(bound_location(arrays, by_arcs, budget, steps=1).bound)
 
-    trips = _shortest_from_depots(costs, m, budget) + _shortest_from_depots(costs.T, m, budget)
+    trips = shortest_round_trips(arrays, np.arange(m), budget)
     reachable = arrays.can_serve & np.isfinite(trips)
     for j in np.flatnonzero(~reachable.any(axis=0)):
         customer = arrays.instance.customers[j].id
@@ -36,20 +40,3 @@ def raise_radial_bound(arrays: Arrays, board: Scoreboard, budget: Budget) -> Non
     by_trips = np.where(reachable, vehicles + shares * np.where(reachable, trips, 0), np.inf)
     for charges in sorted((by_trips, by_arcs), key=lambda charges: -charges.min(axis=0).sum()):
         board.raise_bound(bound_location(arrays, charges, budget).bound)
-
-
-def _shortest_from_depots(costs: Floats, m: int, budget: Budget) -> Floats:
-    """Dijkstra's algorithm through customers only, for all depots at once.
-
-    If time runs out, a customer that is not yet reached is given the distance reached so far.
-    """
-    between, depots = costs[m:, m:], np.arange(m)
-    distances, settled = costs[:m, m:].copy(), np.zeros((m, len(costs) - m))
-    for _ in range(len(between)):
-        nearest = (distances + settled).argmin(axis=1)
-        reach = (distances + settled)[depots, nearest][:, None]
-        if budget.expired:
-            return np.minimum(distances, reach)
-        settled[depots, nearest] = np.inf
-        np.minimum(distances, reach + between[nearest], out=distances)
-    return distances

@@ -21,7 +21,9 @@ def choose_model(choice: str | Model, run: Run) -> Bounding:
             raise InputError("the model was built for another instance")
         return Bounding(run, choice._attach(run))
     if choice == "auto":
-        suitable = ("set-partitioning", "q-routes", "radial")
+        suitable = ["set-partitioning", "q-routes", "radial"]
+        if not run.arrays.instance._holds_matrix:  # the others would build it
+            suitable = suitable[-1:]
         choice = next(name for name in suitable if not _obstacle(name, run.arrays))
     if choice == "radial":
         return Bounding(run, None)

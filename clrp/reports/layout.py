@@ -18,7 +18,7 @@ _LANDMARKS = 200
 
 def site_positions(instance: Instance) -> Floats | None:
     """The (x, y) of every site, or of its node on the roads; None unless all are known."""
-    positions = np.array([(s.x, s.y) for s in instance.sites], dtype=np.float64).reshape(-1, 2)
+    positions = instance._positions.copy()
     if isinstance(roads := instance.travel, Roads):
         nodes = roads._positions[roads._locate(instance.sites)]
         positions = np.where(np.isnan(positions), nodes, positions)
@@ -45,7 +45,7 @@ class Layout:
             len(positions) > 1 and not np.ptp(positions, axis=0).any()
         )
         if positions is None or self.schematic:
-            positions = _embed(instance.costs)
+            positions = _embed(instance)
         self.geographic = instance.geographic and not self.schematic and len(positions) > 0
         self._meridian = positions[0, 0] if self.geographic else 0.0
         self.points = self._unwrapped(positions)
@@ -95,12 +95,13 @@ def _colour(number: int) -> str:
     return "#" + "".join(f"{round(255 * part):02x}" for part in shade)
 
 
-def _embed(costs: Floats) -> Floats:
+def _embed(instance: Instance) -> Floats:
     """Points about as far apart as their costs: multidimensional scaling from a few landmarks."""
-    if len(costs) < 3:
-        return np.eye(2)[: len(costs)]
-    landmarks = np.unique(np.linspace(0, len(costs) - 1, _LANDMARKS).astype(int))
-    apart = np.minimum(costs[:, landmarks], costs[landmarks].T)
+    sites = np.arange(len(instance.sites))[:, None]
+    if len(sites) < 3:
+        return np.eye(2)[: len(sites)]
+    landmarks = np.unique(np.linspace(0, len(sites) - 1, _LANDMARKS).astype(int))
+    apart = np.minimum(instance._between(sites, landmarks), instance._between(landmarks, sites))
     allowed = np.isfinite(apart)
     squares = np.where(allowed, apart, 1.5 * apart.max(where=allowed, initial=1)) ** 2
     among = squares[landmarks]

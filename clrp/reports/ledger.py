@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
+
+import numpy as np
 
 from clrp.checking import check
 from clrp.instance import Customer, Depot
@@ -90,7 +91,7 @@ class Ledger:
         instance, home = self.instance, self._depots[str(route.depot)]
         visited = [self._customers[str(customer)] for customer in route.customers]
         nodes = [home, *(len(instance.depots) + j for j in visited), home]
-        legs = [float(instance.costs[a, b]) for a, b in pairwise(nodes)]
+        legs = instance._between(np.array(nodes[:-1]), np.array(nodes[1:])).tolist()
         per_kilometre = instance.travel.scale if isinstance(instance.travel, GreatCircle) else 0
         kilometres = math.fsum(legs) / per_kilometre if per_kilometre else None
         stops = [instance.customers[j] for j in visited]

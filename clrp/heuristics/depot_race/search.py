@@ -56,6 +56,11 @@ class DepotRace(Method):
             as_count(self.iterations, "iterations", least=1)
 
     def _search(self, arrays: Arrays, budget: Budget, start: Plan | None) -> Iterator[Plan]:
+        if arrays.is_large:
+            from clrp.heuristics.regions.search import search_by_regions
+
+            yield from search_by_regions(arrays, budget, start, self.iterations or math.inf)
+            return
         best = math.inf
         with ThreadPoolExecutor(budget.threads) as pool:
             annealer = Annealer(arrays, budget, pool)

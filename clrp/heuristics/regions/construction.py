@@ -1,0 +1,123 @@
+"""First routes from chosen depots. They keep to the fleets, but may be overloaded."""
+
+import heapq
+
+import numpy as np
+
+from clrp.arrays import Arrays, IndexedRoute
+from clrp.heuristics.regions.siting import Choice
+from clrp.heuristics.regions.transport import capped, price_depots, service_costs
+from clrp.nearness import nearest
+from clrp.numeric import LOAD_TOLERANCE, Floats, Ints, batches
+
+_CHOICES = 24  # depots that a customer is priced at
+_ROUNDS = 100
+_NEIGHBOURS = 12
+
+
+def first_routes(arrays: Arrays, choice: Choice) -> list[IndexedRoute]:
+    homes = _assign(arrays, choice)
+    return [
+        (i, stops)
+        for i in np.unique(homes).tolist()
+        for stops in _within_fleet(arrays, i, _savings(arrays, i, np.flatnonzero(homes == i)))
+    ]
+
+
+def _assign(arrays: Arrays, choice: Choice) -> Ints:
+    """Each customer's depot. Those with most to lose from their second choice go first."""
+    depots, demands = choice.depots, arrays.demands
+    costs, choices = _shortlists(arrays, choice)
+    room, holds = arrays.capacities[depots], arrays.largest_orders[depots]
+    # Spread the last of the room, or some depots would be brimful and their neighbours idle.
+    margin = np.clip((room.sum() - arrays.total_demand) / len(depots), 0, demands.mean())
+    supply = np.where(room < arrays.total_demand, np.maximum(room - margin, 0), room)
+    prices = price_depots(costs, choices, demands, supply, choice.prices, _ROUNDS)[1]
+    costs += prices[choices] * demands[:, None]
+    ranks = np.argsort(costs, axis=1, kind="stable")
+    choices, best = np.take_along_axis(choices, ranks, 1), np.take_along_axis(costs, ranks, 1)
+    regrets = (best[:, :2][:, -1] - best[:, 0]) / np.maximum(demands, 1e-9 * demands.max() or 1)
+    choosy = demands > holds.min()
+    room, homes = room * (1 + LOAD_TOLERANCE / 2), np.zeros(arrays.n, np.int64)
+    for j in np.lexsort((-regrets, -demands * choosy)).tolist():
+        demand = demands[j]
+        k = next((k for k in choices[j] if demand <= room[k] and demand <= holds[k]), None)
+        if k is None:
+            k = np.where(demand <= holds, room, -np.inf).argmax()
+        room[k] -= demand
+        homes[j] = depots[k]
+    return homes
+
+
+def _shortlists(arrays: Arrays, choice: Choice) -> tuple[Floats, Ints]:
+    shape = arrays.n, min(_CHOICES, len(choice.depots))
+    costs, choices = np.zeros(shape), np.zeros(shape, np.int64)
+    for part in batches(arrays.n, len(choice.depots)):
+        demands = arrays.demands[part]
+        service = service_costs(arrays, choice.depots, np.arange(arrays.n)[part], demands)
+        priced = service + demands[:, None] * choice.prices
+        choices[part] = np.sort(np.argpartition(priced, shape[1] - 1, axis=1)[:, : shape[1]])
+        costs[part] = np.take_along_axis(service, choices[part], axis=1)
+    return costs, choices
+
+
+def _savings(arrays: Arrays, depot: int, customers: Ints) -> list[list[int]]:
+    """Clarke and Wright's mergers, in rounds that each pair a route's end with nearby starts."""
+    routes = [[j] for j in customers.tolist()]
+    loads = arrays.demands[customers].tolist()
+    holds = arrays.vehicle_capacities[depot] * (1 + LOAD_TOLERANCE / 2)
+    while True:
+        count, lightest = len(routes), min(loads)
+        roomy = np.flatnonzero(np.array(loads) + lightest <= holds)
+        if len(roomy) < 2:
+            return routes
+        # `follower` links the routes of this round into chains, whose ends know each other.
+        follower, other_end, led, left = [-1] * count, list(range(count)), [False] * count, count
+        for saving, a, b in _mergers(arrays, depot, routes, roomy):
+            if saving <= 0 and left <= arrays.max_vehicles[depot]:
+                break
+            first, last = other_end[a], other_end[b]
+            if follower[a] < 0 and not led[b] and first != b and loads[first] + loads[b] <= holds:
+                follower[a], led[b], left = b, True, left - 1
+                other_end[first], other_end[last] = last, first
+                loads[first] += loads[b]
+        if left == count:
+            return routes
+        firsts = [r for r in range(count) if not led[r]]
+        for first in firsts:
+            r = first
+            while (r := follower[r]) >= 0:
+                routes[first] += routes[r]
+        routes, loads = [routes[r] for r in firsts], [loads[r] for r in firsts]
+
+
+def _mergers(
+    arrays: Arrays, depot: int, routes: list[list[int]], roomy: Ints
+) -> list[tuple[float, int, int]]:
+    """What it saves to drive one route after another, best first."""
+    starts, ends = arrays.m + np.array([(routes[r][0], routes[r][-1]) for r in roomy]).T
+    home = np.array([depot])
+    out, back = (capped(arrays.between(*arc), arrays) for arc in ((home, starts), (ends, home)))
+    # Customers at one address share their nearest neighbours, so link those in a row as well.
+    order, in_a_row = np.argsort(out, kind="stable"), np.zeros(len(roomy), np.int64)
+    in_a_row[order] = np.roll(order, -1)
+    near = np.column_stack([nearest(arrays.instance, ends, starts, _NEIGHBOURS), in_a_row])
+    links = capped(arrays.between(ends[:, None], starts[near]), arrays)
+    savings = (arrays.route_costs[depot] + back[:, None] + out[near] - links).ravel()
+    best = np.argsort(-savings, kind="stable")
+    columns = savings[best], roomy[best // near.shape[1]], roomy[near.ravel()[best]]
+    return list(zip(*(column.tolist() for column in columns), strict=True))
+
+
+def _within_fleet(arrays: Arrays, depot: int, routes: list[list[int]]) -> list[list[int]]:
+    """Deal the customers of the lightest routes to the others, each to the emptiest."""
+    fleet, demands = arrays.max_vehicles[depot], arrays.demands
+    if len(routes) <= fleet:
+        return routes
+    routes = sorted(routes, key=lambda stops: -demands[stops].sum())
+    loads = sorted((demands[stops].sum(), r) for r, stops in enumerate(routes[:fleet]))
+    for j in sorted((j for stops in routes[fleet:] for j in stops), key=lambda j: -demands[j]):
+        load, r = loads[0]
+        routes[r].append(j)
+        heapq.heapreplace(loads, (load + demands[j], r))
+    return routes[:fleet]

@@ -1,0 +1,83 @@
+"""A part of a plan as a small instance of its own, and how it is improved."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from clrp.arrays import Arrays, IndexedRoute
+from clrp.budget import Budget
+from clrp.heuristics.depot_race.annealer import WARM, Annealer, Job, to_routes, to_tour
+from clrp.heuristics.regions.transport import service_costs
+from clrp.instance import Instance
+from clrp.numeric import LOAD_TOLERANCE, Bools
+
+_MARGIN = 0.1  # of the cost of service: a change of depots that looks no worse gets a run
+
+
+@dataclass(frozen=True)
+class Region:
+    """Its customers are chains: a free customer alone, or a stretch of a route that stays whole."""
+
+    instance: Instance
+    routes: list[IndexedRoute]
+    opened: frozenset[int]
+    may_open: bool  # whether the limit on open depots allows one more
+    # In the terms of the whole plan:
+    numbers: list[int]
+    depots: list[int]
+    chains: list[list[int]]
+    free: Bools
+
+    def improve(
+        self, budget: Budget, iterations: int, *, relocating: bool, at_any_cost: bool
+    ) -> list[list[IndexedRoute]]:
+        """Routes from the same depots and, if `relocating`, from a promising change of them."""
+        arrays = Arrays(self.instance)
+        sets = [self.opened]
+        if relocating:
+            sets += self._change(arrays, np.random.default_rng(budget.seed), at_any_cost)
+        tour = to_tour(self.routes, arrays.m)
+        jobs = [Job(depots, tour, iterations, WARM) for depots in sets]
+        return [
+            [
+                (self.depots[i], [j for k in stops for j in self.chains[k]])
+                for i, stops in to_routes(found.tour, arrays.m)
+            ]
+            for found in Annealer(arrays, budget, _ThisThread()).run(jobs)
+        ]
+
+    def _change(
+        self, arrays: Arrays, generator: np.random.Generator, at_any_cost: bool
+    ) -> list[frozenset[int]]:
+        """At most one set that adds, drops or swaps a depot: the better, the likelier."""
+        opened, everyone = self.opened, np.arange(arrays.m)
+        closed = [i for i in range(arrays.m) if i not in opened]
+        fewer = [opened - {i} for i in sorted(opened) if not arrays.forced_open[i]]
+        kept = [*fewer, opened] if self.may_open else fewer
+        sets = [depots for depots in fewer if depots] + [d | {i} for d in kept for i in closed]
+        need = arrays.total_demand * (1 - LOAD_TOLERANCE)
+        service = service_costs(arrays, everyone, np.arange(arrays.n), arrays.demands)
+
+        def estimate(depots: frozenset[int]) -> float:
+            members = sorted(depots)
+            return arrays.opening_costs[members].sum() + service[:, members].min(axis=1).sum()
+
+        if at_any_cost:
+            sets = [d for d in sets if d > opened] or sets
+            return [sets[generator.integers(len(sets))]] if sets else []
+        limit = estimate(opened) + _MARGIN * service[:, sorted(opened)].min(axis=1).sum()
+        roomy = (d for d in sets if arrays.capacities[sorted(d)].sum() >= need)
+        hopeful = sorted((d for d in roomy if estimate(d) <= limit), key=estimate)
+        return [hopeful[(generator.geometric(0.25) - 1) % len(hopeful)]] if hopeful else []
+
+
+class _ThisThread(Executor):
+    """Regions already run side by side, so each does its own jobs."""
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_result(fn(*args, **kwargs))
+        return future

@@ -1,0 +1,82 @@
+"""What it costs to serve customers from depots, by an estimate that needs no routes."""
+
+import math
+
+import numpy as np
+
+from clrp.arrays import Arrays
+from clrp.compiling import lean_kernel
+from clrp.numeric import Floats, Ints
+
+
+def capped(costs: Floats, arrays: Arrays) -> Floats:
+    """With forbidden arcs dear, but not so dear that the others drown in a sum."""
+    if not arrays.has_forbidden_arcs:
+        return costs
+    return np.minimum(costs, 100 * arrays.longest_arc or 1.0)
+
+
+def service_costs(arrays: Arrays, depots: Ints, customers: Ints, demands: Floats) -> Floats:
+    """Customer × depot: the share of a direct round trip that these demands take."""
+    nodes = arrays.m + customers[:, None]
+    trips = capped(arrays.between(depots, nodes) + arrays.between(nodes, depots), arrays)
+    holds = arrays.vehicle_capacities[depots]
+    shares = demands[:, None] / np.where(holds > 0, holds, arrays.total_demand or 1.0)
+    return (trips + arrays.route_costs[depots]) * np.maximum(shares, 1 / arrays.n)
+
+
+def price_depots(
+    costs: Floats, choices: Ints, demands: Floats, supply: Floats, prices: Floats, rounds: int
+) -> tuple[float, Floats]:
+    """About the least cost within the supplies, and the prices of full depots that lead to it.
+
+    Customer j may go to depot choices[j, k] at costs[j, k]. The ascent begins at `prices`.
+    """
+    work = np.zeros((4, len(supply)))
+    work[0] = prices
+    stride = 0.05 * costs.min(axis=1).sum() / (demands.sum() or 1.0)
+    value = _ascend(np.ascontiguousarray(costs), choices, demands, supply, work, stride, rounds)
+    return value, work[1]
+
+
+@lean_kernel
+def _ascend(
+    costs: Floats,
+    choices: Ints,
+    demands: Floats,
+    supply: Floats,
+    work: Floats,
+    stride: float,
+    rounds: int,
+) -> float:
+    prices, best_prices, excess, steps = work[0], work[1], work[2], work[3]
+    best = -math.inf
+    for _ in range(rounds):
+        value = 0.0
+        for i in range(len(supply)):
+            excess[i] = -supply[i]
+            value -= prices[i] * supply[i]
+        for j in range(len(demands)):
+            cheapest, choice = math.inf, 0
+            for k in range(costs.shape[1]):
+                cost = costs[j, k] + prices[choices[j, k]] * demands[j]
+                if cost < cheapest:
+                    cheapest, choice = cost, k
+            value += cheapest
+            excess[choices[j, choice]] += demands[j]
+        settled = True
+        for i in range(len(supply)):
+            if value > best:
+                best_prices[i] = prices[i]
+            if excess[i] > 0 or (excess[i] < 0 and prices[i] > 0):
+                settled = False
+                # Lengthen the step while its direction holds, and halve it when it turns.
+                if steps[i] == 0:
+                    steps[i] = math.copysign(stride, excess[i])
+                else:
+                    steps[i] *= 1.2 if (steps[i] > 0) == (excess[i] > 0) else -0.5
+                prices[i] = max(0.0, prices[i] + steps[i])
+        best = max(best, value)
+        if settled:
+            break
+    return best
