@@ -173,6 +173,17 @@ class Instance:
             return _measure(self.travel, self._positions[origins], self._positions[destinations])
         return self.costs[origins, destinations]
 
+    def _written_costs(self) -> list[list[float]]:
+        """`costs`, for a file format that cannot state how they arise."""
+        if (size := len(self.sites)) > limits.MOST_WRITTEN_MATRIX_SITES and isinstance(
+            self.travel, Metric
+        ):
+            raise InputError(
+                f"this format would list the costs between all {size:,} sites, and the limit for "
+                f"that is {limits.MOST_WRITTEN_MATRIX_SITES:,}: JSON keeps the rule of travel"
+            )
+        return [row for rows in self._cost_rows() for row in rows.tolist()]
+
     def _cost_rows(self) -> Iterator[Floats]:
         """`costs`, a few rows at a time."""
         sites = np.arange(len(self.sites))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from clrp.compiling import lean_kernel
-from clrp.numeric import Floats
+from clrp.numeric import Floats, Ints
 
 
 def cheapest_cover(values: Floats, sizes: list[int], cells: int) -> list[int] | None:
@@ -25,6 +25,16 @@ def cheapest_cover(values: Floats, sizes: list[int], cells: int) -> list[int] | 
             cover.append(k)
             cells = max(0, cells - sizes[k])
     return cover
+
+
+def greedy_cover(values: Floats, sizes: Floats, need: float) -> tuple[Ints, float]:
+    """Items by rising value a unit until they cover the need, and by how much they exceed it.
+
+    Less that part of the last one, they are the cheapest cover in which items may be divided.
+    """
+    order = np.argsort(values / sizes, kind="stable")
+    cover = order[: 1 + (sizes[order].cumsum() < need).sum()]
+    return cover, float(sizes[cover].sum() - need)
 
 
 @lean_kernel

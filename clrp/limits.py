@@ -5,6 +5,7 @@ from clrp.errors import InputError
 MOST_CUSTOMERS = 100_000
 MOST_DEPOTS = 20_000
 MOST_MATRIX_SITES = 30_000  # 7.2 GB
+MOST_DENSE_SITES = 15_000  # for the methods and models that hold several matrices
 MOST_WRITTEN_MATRIX_SITES = 10_000
 MOST_SMALL_SITES = 2_000  # above this, an instance is large
 

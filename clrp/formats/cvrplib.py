@@ -68,7 +68,7 @@ def format_cvrplib(instance: Instance) -> bytes:
         data["VEHICLES"] = instance.depots[0].max_vehicles
     if kind == "EXPLICIT":
         data["EDGE_WEIGHT_FORMAT"] = "FULL_MATRIX"
-        data["EDGE_WEIGHT_SECTION"] = [list(map(exact, row)) for row in instance.costs.tolist()]
+        data["EDGE_WEIGHT_SECTION"] = [list(map(exact, row)) for row in instance._written_costs()]
     if any(site.x is not None for site in instance.sites):
         data["NODE_COORD_SECTION"] = [list(map(exact, position(site))) for site in instance.sites]
     data["DEMAND_SECTION"] = [0] * len(instance.depots) + [

@@ -70,7 +70,7 @@ def _travel_fields(instance: Instance) -> dict[str, Any]:
     for kind, rule in _RULES.items():
         if type(travel) is rule and isinstance(travel, Euclidean | GreatCircle):
             return {"kind": kind} | asdict(travel)
-    rows = instance.costs.tolist()
+    rows = instance._written_costs()
     return {
         "kind": "matrix",
         "costs": [[None if c == math.inf else exact(c) for c in row] for row in rows],

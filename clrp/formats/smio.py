@@ -49,7 +49,8 @@ def format_smio(instance: Instance) -> str:
             *depot_rows(instance),
             ["CUSTOMER_SECTION"],
             *customer_rows(instance),
-            *([] if by_rule else [["DISTANCE_SECTION"], *instance.costs.tolist()]),
+            *([] if by_rule else [["DISTANCE_SECTION"]]),
+            *([] if by_rule else instance._written_costs()),
             ["EOF"],
         ]
     )

@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from clrp.arrays import Arrays
-from clrp.knapsacks import cheapest_cover
+from clrp.knapsacks import cheapest_cover, greedy_cover
 from clrp.numeric import LOAD_TOLERANCE, Bools, Floats
+
+_MANY = 20  # depots to open: for more, the grid may give away more than dividing one depot does
 
 
 def cheapest_depots(
@@ -25,11 +27,17 @@ def cheapest_depots(
     opened = forced | (values <= 0)
     holds = arrays.capacities * (1 + 2 * LOAD_TOLERANCE)
     missing = arrays.total_demand - holds[opened].sum()
+    lost = 0.0
     if missing > 0:
         others = np.flatnonzero(~opened & (holds > 0) & np.isfinite(values))
         sizes = np.ceil(np.minimum(holds[others] / missing, 1) * cells).astype(int)
         cover = cheapest_cover(values[others], sizes.tolist(), cells)
         if cover is None:
             return math.inf, opened
+        if len(cover) > _MANY:
+            greedy, excess = greedy_cover(values[others], holds[others], missing)
+            last = others[greedy[-1]]
+            divided = values[others[greedy]].sum() - max(0, excess) * values[last] / holds[last]
+            lost = max(0.0, divided - values[others[cover]].sum())
         opened[others[cover]] = True
-    return float(values[opened].sum() - toll * spare), opened
+    return float(values[opened].sum() + lost - toll * spare), opened

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from clrp import limits
 from clrp.arrays import Arrays
 from clrp.budget import Budget
 from clrp.errors import InputError
@@ -50,10 +51,12 @@ def _obstacle(name: str, arrays: Arrays) -> str | None:
         return f"about {size:,} variables are over its limit of {most:,}" if size > most else None
     if name == "set-partitioning" and n > _MOST_PRICED_CUSTOMERS:
         return f"its limit is {_MOST_PRICED_CUSTOMERS} customers"
-    limits = weigh(arrays).limits
-    if limits.max() > MOST_WEIGHT:
+    if m + n > limits.MOST_DENSE_SITES:
+        return f"its limit is {limits.MOST_DENSE_SITES:,} sites"
+    weights = weigh(arrays).limits
+    if weights.max() > MOST_WEIGHT:
         return "too many customers have next to no demand"
-    return "one pass would take too long" if limits.sum() * n**2 > _MOST_WALK_STEPS else None
+    return "one pass would take too long" if weights.sum() * n**2 > _MOST_WALK_STEPS else None
 
 
 def _two_index(run: Run, budget: Budget) -> None:

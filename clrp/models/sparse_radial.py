@@ -12,7 +12,7 @@ from clrp.budget import Budget
 from clrp.models.round_trips import NearTrips, near_trips, rounding_loss
 from clrp.models.spanning import least_travel
 from clrp.models.sparse_location import bound_sparse_location, finely_covered
-from clrp.numeric import LOAD_TOLERANCE, Floats
+from clrp.numeric import LOAD_TOLERANCE, Bools, Floats
 from clrp.scoreboard import Scoreboard
 
 _MOST_DEPOTS = 200  # listed for one customer
@@ -35,7 +35,7 @@ def raise_sparse_bound(arrays: Arrays, board: Scoreboard, budget: Budget) -> Non
     count = min(len(usable), _MOST_DEPOTS, _MOST_PAIRS // arrays.n)
     if (trips := near_trips(arrays, usable, count, budget)) is None:
         return
-    for j in np.flatnonzero(np.isinf(trips.lengths).all(axis=1)):
+    for j in np.flatnonzero(_out_of_reach(arrays, trips)):
         customer = arrays.instance.customers[j].id
         return board.prove_infeasible(f"no depot has a way to customer {customer} and back")
     board.raise_bound(radial := _bound_by_trips(arrays, trips, 1.0, budget))
@@ -44,11 +44,23 @@ def raise_sparse_bound(arrays: Arrays, board: Scoreboard, budget: Budget) -> Non
         board.raise_bound(_bound_by_trips(arrays, trips, 0.5, budget) + 0.5 * tree)
 
 
+def _out_of_reach(arrays: Arrays, trips: NearTrips) -> Bools:
+    """The customers that no listed depot can serve, where no other depot can either."""
+    is_complete = trips.depots.shape[1] == np.count_nonzero(arrays.max_vehicles)
+    return ~_can_serve(arrays, trips).any(axis=1) & (
+        is_complete | np.isinf(trips.lengths).any(axis=1)
+    )
+
+
+def _can_serve(arrays: Arrays, trips: NearTrips) -> Bools:
+    fits = arrays.demands[:, None] <= arrays.largest_orders[trips.depots]
+    return fits & np.isfinite(trips.lengths)
+
+
 def _bound_by_trips(arrays: Arrays, trips: NearTrips, weight: float, budget: Budget) -> float:
     """A bound on the openings, the vehicles and `weight` times the travel."""
     depots, demands, holds = trips.depots, arrays.demands, _holds(arrays)
-    usable = arrays.max_vehicles > 0
-    able = np.isfinite(trips.lengths) & (demands[:, None] <= arrays.largest_orders[depots])
+    usable, able = arrays.max_vehicles > 0, _can_serve(arrays, trips)
     lengths = weight * np.where(able, trips.lengths, 0)
     rates = (arrays.route_costs[depots] + lengths) / holds[depots]
     charges = np.where(able, rates * demands[:, None], np.inf)
@@ -57,8 +69,6 @@ def _bound_by_trips(arrays: Arrays, trips: NearTrips, weight: float, budget: Bud
         further = weight * trips.lengths.max(axis=1) / holds[usable].max()
         rates = (arrays.route_costs / holds)[usable].min() + further
         np.multiply(rates, demands, out=floors, where=np.isfinite(rates))
-    if np.isinf(np.minimum(charges.min(axis=1), floors)).any():  # there is no plan
-        return 0.0
     # A plan has at most two arcs a customer.
     loss = weight * 2 * arrays.n * rounding_loss(arrays)
     return bound_sparse_location(arrays, depots, charges, floors, budget) - loss

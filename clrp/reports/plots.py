@@ -81,12 +81,20 @@ def _draw_map(axes: Axes, ledger: Ledger) -> tuple[str, str]:
     weight = float(np.clip(12 / np.sqrt(len(points) + 1), 0.35, 1.2))  # thinner in a crowd
     axes.add_collection(LineCollection(layout.roads, colors="#dfe3e8", linewidths=0.8, zorder=0))
     colours = [GREY] * len(points)
+    # Thousands of routes draw slowly unless they share a collection.
+    bodies, legs, body_colours, leg_colours = [], [], [], []
     for trip in ledger.trips:
-        colour, (body, legs) = layout.colours[trip.nodes[0]], layout.parts(trip)
-        axes.add_collection(LineCollection([body], colors=colour, linewidths=1.4 * weight))
-        axes.add_collection(LineCollection(legs, colors=colour, linewidths=0.8 * weight, alpha=0.4))
+        colour, (body, ends) = layout.colours[trip.nodes[0]], layout.parts(trip)
+        bodies.append(body)
+        body_colours.append(colour)
+        legs += ends
+        leg_colours += [colour] * len(ends)
         for node in trip.nodes:
             colours[node] = colour
+    axes.add_collection(
+        LineCollection(legs, colors=leg_colours, linewidths=0.8 * weight, alpha=0.4)
+    )
+    axes.add_collection(LineCollection(bodies, colors=body_colours, linewidths=1.4 * weight))
     axes.scatter(
         points[m:, 0], points[m:, 1], s=22 * weight**2, color=colours[m:], linewidths=0, zorder=3
     )

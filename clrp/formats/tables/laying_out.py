@@ -30,7 +30,7 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
             settings |= {"rounding": travel.rounding, "decimals": travel.decimals}
     else:
         labels = labels_for(instance.sites)
-        rows = zip(labels, instance.costs.tolist(), strict=True)
+        rows = zip(labels, instance._written_costs(), strict=True)
         tables["distances"] = [["from \\ to", *labels], *([label, *costs] for label, costs in rows)]
     tables["settings"] = [["setting", "value"], *([k, _limit(k, v)] for k, v in settings.items())]
     return tables

@@ -73,13 +73,13 @@ class LocalSearch:
     def _descend(self, price: float, reach: int) -> None:
         problem, routing = self._problem, self._problem.routing
         problem.set_price(price)
-        order = problem.rng.permutation(problem.n)
+        order, nearest = problem.rng.permutation(problem.n), problem.nearest
         exhausted = turn = 0
         while exhausted < len(self._neighbourhoods) and not problem.budget.expired:
             if not exhausted:
                 threshold = -problem.noise(sum(totals(routing)))
             move, shape = self._neighbourhoods[turn].move, self._neighbourhoods[turn][1:]
-            scan = Scan(order, problem.nearest, self._tested[turn], reach, *shape, threshold)
+            scan = Scan(order, nearest, self._tested[turn], reach, *shape, threshold)
             if move(routing, scan):
                 exhausted = 0
             else:

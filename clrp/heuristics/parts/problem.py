@@ -21,7 +21,7 @@ from clrp.heuristics.parts.routing import (
     totals,
     write,
 )
-from clrp.numeric import LOAD_TOLERANCE, Ints
+from clrp.numeric import LOAD_TOLERANCE, Ints, batches
 
 Routes = list[IndexedRoute]
 
@@ -78,11 +78,16 @@ class Problem:
 
     @cached_property
     def nearest(self) -> Ints:
-        """For each customer, the others from the nearest to the farthest."""
-        between = self.costs[: self.n, : self.n]
-        apart = np.minimum(between, between.T)
-        np.fill_diagonal(apart, -1)
-        return np.ascontiguousarray(np.argsort(apart, axis=1, kind="stable")[:, 1:])
+        """For each customer, the others from the nearest to the farthest, until time runs out."""
+        n, between = self.n, self.costs[: self.n, : self.n]
+        nearest = np.zeros((n, n - 1), np.int64)
+        for part in batches(n, n):
+            if self.budget.expired:
+                break
+            apart = np.minimum(between[part], between[:, part].T)
+            np.fill_diagonal(apart[:, part], -1)
+            nearest[part] = np.argsort(apart, axis=1, kind="stable")[:, 1:]
+        return nearest
 
     def load(self, customers: Iterable[int]) -> float:
         return sum(map(self.demands.__getitem__, customers))

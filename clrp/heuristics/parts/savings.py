@@ -55,17 +55,18 @@ def extended_savings(
 def bunch_of_flowers(problem: Problem, depots: list[int]) -> Routes:
     """A route for each customer, from the nearest depot with room. More open only if need be."""
     depots, room, routes = list(depots), problem.capacities.tolist(), []
-    preferences = problem.round_trips.T.argsort(axis=1, kind="stable").tolist()
-    can_serve = problem.arrays.can_serve.T.tolist()
+    opened = set(depots)
+    preferences = problem.round_trips.T.argsort(axis=1, kind="stable")
+    can_serve = problem.arrays.can_serve.T
     for j in problem.rng.permutation(problem.n).tolist():
-        able = [d for d in preferences[j] if can_serve[j][d]]
-        roomy = [d for d in able if room[d] >= problem.demands[j]]
-        depot = next((d for d in roomy if d in depots), None)
+        able = preferences[j][can_serve[j][preferences[j]]].tolist()
+        depot = next((d for d in able if room[d] >= problem.demands[j] and d in opened), None)
         if depot is None:
             # Where the depots hold the total demand, the local search can repack them.
             repack = problem.holds_demand(depots) and not set(able).isdisjoint(depots)
-            closed = [] if repack else problem.openable(depots)
-            depots += [d for d in roomy if d in closed][:1]
+            closed = set() if repack else set(problem.openable(depots))
+            depots += [d for d in able if room[d] >= problem.demands[j] and d in closed][:1]
+            opened.update(depots)
             depot = max(depots, key=lambda d: (d in able, room[d]))
         room[depot] -= problem.demands[j]
         routes.append((depot, [j]))

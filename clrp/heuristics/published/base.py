@@ -5,6 +5,7 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from itertools import chain
 
+from clrp import limits
 from clrp.arrays import Arrays
 from clrp.budget import Budget
 from clrp.errors import InputError
@@ -25,7 +26,17 @@ class PublishedMethod(Method):
         return Problem(arrays, budget)
 
     def _search(self, arrays: Arrays, budget: Budget, start: Plan | None) -> Iterator[Plan]:
-        problem, best = self._problem(arrays, budget), math.inf
+        name, sites = type(self).__name__, arrays.m + arrays.n
+        refusal = f"{name} cannot take {sites:,} sites: {{}}; use the method 'auto'"
+        if sites > limits.MOST_DENSE_SITES:
+            raise InputError(refusal.format(f"its limit is {limits.MOST_DENSE_SITES:,}"))
+        try:
+            yield from self._plans(self._problem(arrays, budget), start)
+        except MemoryError:
+            raise InputError(refusal.format("its matrices do not fit in memory")) from None
+
+    def _plans(self, problem: Problem, start: Plan | None) -> Iterator[Plan]:
+        arrays, budget, best = problem.arrays, problem.budget, math.inf
         if not problem.openable([]):
             return
         given = None if start is None else problem.evaluate(arrays.routes(start))

@@ -6,7 +6,7 @@ import numpy as np
 
 from clrp.arrays import Arrays, IndexedRoute
 from clrp.heuristics.regions.siting import Choice
-from clrp.heuristics.regions.transport import capped, price_depots, service_costs
+from clrp.heuristics.regions.transport import capped, price_depots, reserves, service_costs
 from clrp.nearness import nearest
 from clrp.numeric import LOAD_TOLERANCE, Floats, Ints, batches
 
@@ -28,17 +28,19 @@ def _assign(arrays: Arrays, choice: Choice) -> Ints:
     """Each customer's depot. Those with most to lose from their second choice go first."""
     depots, demands = choice.depots, arrays.demands
     costs, choices = _shortlists(arrays, choice)
-    room, holds = arrays.capacities[depots], arrays.largest_orders[depots]
-    # Spread the last of the room, or some depots would be brimful and their neighbours idle.
-    margin = np.clip((room.sum() - arrays.total_demand) / len(depots), 0, demands.mean())
-    supply = np.where(room < arrays.total_demand, np.maximum(room - margin, 0), room)
+    capacities, holds = arrays.capacities[depots], arrays.largest_orders[depots]
+    # Spread the spare room, or some depots would be brimful and their neighbours idle.
+    reserve = reserves(arrays, a_depot=1.0, a_vehicle=0.25)[depots]
+    reserve *= np.clip((capacities.sum() - arrays.total_demand) / (reserve.sum() or 1.0), 0, 1)
+    supply = capacities - reserve
     prices = price_depots(costs, choices, demands, supply, choice.prices, _ROUNDS)[1]
     costs += prices[choices] * demands[:, None]
     ranks = np.argsort(costs, axis=1, kind="stable")
     choices, best = np.take_along_axis(choices, ranks, 1), np.take_along_axis(costs, ranks, 1)
     regrets = (best[:, :2][:, -1] - best[:, 0]) / np.maximum(demands, 1e-9 * demands.max() or 1)
     choosy = demands > holds.min()
-    room, homes = room * (1 + LOAD_TOLERANCE / 2), np.zeros(arrays.n, np.int64)
+    room = np.minimum(supply + demands.mean(), capacities) * (1 + LOAD_TOLERANCE / 2)
+    homes = np.zeros(arrays.n, np.int64)
     for j in np.lexsort((-regrets, -demands * choosy)).tolist():
         demand = demands[j]
         k = next((k for k in choices[j] if demand <= room[k] and demand <= holds[k]), None)

@@ -14,6 +14,7 @@ from clrp.heuristics.regions.transport import service_costs
 from clrp.instance import Instance
 from clrp.numeric import LOAD_TOLERANCE, Bools
 
+_HEAT = 2 * WARM
 _MARGIN = 0.1  # of the cost of service: a change of depots that looks no worse gets a run
 
 
@@ -40,7 +41,7 @@ class Region:
         if relocating:
             sets += self._change(arrays, np.random.default_rng(budget.seed), at_any_cost)
         tour = to_tour(self.routes, arrays.m)
-        jobs = [Job(depots, tour, iterations, WARM) for depots in sets]
+        jobs = [Job(depots, tour, iterations, _HEAT) for depots in sets]
         return [
             [
                 (self.depots[i], [j for k in stops for j in self.chains[k]])

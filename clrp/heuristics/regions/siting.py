@@ -7,15 +7,13 @@ import numpy as np
 from clrp.arrays import Arrays
 from clrp.budget import Budget
 from clrp.compiling import lean_kernel
-from clrp.heuristics.regions.transport import price_depots, service_costs
-from clrp.knapsacks import cheapest_cover, marginal_rate
+from clrp.heuristics.regions.transport import price_depots, reserves, service_costs
+from clrp.knapsacks import cheapest_cover, greedy_cover, marginal_rate
 from clrp.nearness import nearest
 from clrp.numeric import Floats, Ints, batches
 
 _GROUPS = (600, 2000)  # customers are merged into two groups a depot, within these limits
 _MOST_PAIRS = 10_000_000  # of a group and a depot
-# The room that orders are expected to leave unfilled, as a share of the mean demand.
-_DEPOT_MARGIN, _VEHICLE_MARGIN = 0.25, 0.1
 _MOST_CELLS = 50_000
 _MOST_TABLE = 50_000_000  # cells × depots
 _ROUNDS = 40
@@ -72,20 +70,24 @@ class _Siting:
         """The cheapest depots that hold the demand, or else the largest."""
         arrays, supply, depots = self._arrays, self._supply, self._forced
         others = np.flatnonzero(self._usable & ~arrays.forced_open)
-        if not self._takes_any_order(depots):
-            able = others[arrays.largest_orders[others] >= arrays.demands.max()]
-            if len(able) < len(others) or not arrays.total_demand:
-                depots = np.append(depots, able[supply[able].argmax()])
-                others = others[others != depots[-1]]
+        able = others[arrays.largest_orders[others] >= arrays.demands.max()]
+        any_cover_will_do = len(able) == len(others) and arrays.total_demand > 0
+        if able.size and not (any_cover_will_do or self._takes_any_order(depots)):
+            depots = np.append(depots, able[supply[able].argmax()])
+            others = others[others != depots[-1]]
         missing = arrays.total_demand - supply[depots].sum()
-        if missing > 0:
+        others = others[supply[others] > 0]
+        if missing > 0 and others.size:
+            costs, sizes = arrays.opening_costs[others], supply[others]
+            largest = greedy_cover(np.ones(len(others)), sizes, missing)[0]
+            covers = [largest, greedy_cover(costs, sizes, missing)[0]]
             cells = min(_MOST_CELLS, _MOST_TABLE // arrays.m)
-            sizes = (np.minimum(supply[others] / missing, 1) * cells).astype(int)
-            cover = cheapest_cover(arrays.opening_costs[others], sizes.tolist(), cells)
-            if cover is None or len(depots) + len(cover) > self._most:
-                order = np.argsort(-supply[others], kind="stable")
-                cover = order[: 1 + (supply[others[order]].cumsum() < missing).sum()].tolist()
-            depots = np.append(depots, others[cover])
+            on_grid = (np.minimum(sizes / missing, 1) * cells).astype(int).tolist()
+            if best_on_grid := cheapest_cover(costs, on_grid, cells):
+                covers.append(np.array(best_on_grid))
+            allowed = (cover for cover in covers if len(depots) + len(cover) <= self._most)
+            cheapest = min(allowed, key=lambda cover: costs[cover].sum(), default=largest)
+            depots = np.append(depots, others[cheapest])
         return depots[: self._most]
 
     def _takes_any_order(self, depots: Ints) -> bool:
@@ -140,11 +142,8 @@ class _Siting:
 
 
 def _supplies(arrays: Arrays, most: int) -> Floats:
-    """What each depot can be counted on to ship, as orders do not fill it to the brim."""
-    mean = arrays.demands.mean()
-    fleets = arrays.max_vehicles * (arrays.vehicle_capacities - _VEHICLE_MARGIN * mean)
-    supply = np.maximum(np.minimum(arrays.capacities - _DEPOT_MARGIN * mean, fleets), 0)
-    supply = np.where(arrays.capacities < arrays.total_demand, supply, arrays.capacities)
+    """What each depot can be counted on to ship."""
+    supply = arrays.capacities - reserves(arrays, a_depot=0.25, a_vehicle=0.12)
     return supply if np.sort(supply)[-most:].sum() >= arrays.total_demand else arrays.capacities
 
 

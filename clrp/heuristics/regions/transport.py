@@ -25,6 +25,17 @@ def service_costs(arrays: Arrays, depots: Ints, customers: Ints, demands: Floats
     return (trips + arrays.route_costs[depots]) * np.maximum(shares, 1 / arrays.n)
 
 
+def reserves(arrays: Arrays, a_depot: float, a_vehicle: float) -> Floats:
+    """Room to leave unused, as orders do not fill depots and scarce vehicles to the brim.
+
+    The two margins are shares of the mean demand.
+    """
+    mean, capacities = arrays.demands.mean(), arrays.capacities
+    fleets = arrays.max_vehicles * (arrays.vehicle_capacities - a_vehicle * mean)
+    reserve = np.clip(capacities - fleets, a_depot * mean, capacities)
+    return np.where(capacities < arrays.total_demand, reserve, 0)
+
+
 def price_depots(
     costs: Floats, choices: Ints, demands: Floats, supply: Floats, prices: Floats, rounds: int
 ) -> tuple[float, Floats]:
