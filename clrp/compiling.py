@@ -72,37 +72,62 @@ def _fingerprint(module: str) -> str:
     return hashlib.sha256(repr(state).encode()).hexdigest()[:16]
 
 
-class _Pause(event.Listener):  # type: ignore[misc]
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
+class _Pauses(event.Listener):  # type: ignore[misc]
+    """One listener serves every solve: Numba's list of them is not safe to change from threads."""
+
+    def __init__(self) -> None:
+        self._clocks: list[Clock] = []
+        self._depth = 0
         self._announced = False
-        self.depth = 0
+        self._lock = threading.Lock()
+
+    def add(self, clock: Clock) -> None:
+        with self._lock:
+            if not self._clocks:
+                self._announced = False
+            self._clocks.append(clock)
+            if self._depth:  # this solve will wait for the compiler too
+                clock.pause()
+
+    def remove(self, clock: Clock) -> None:
+        with self._lock:
+            self._clocks.remove(clock)
+            if self._depth:
+                clock.resume()
 
     def on_start(self, started: Any) -> None:
-        if self._is_ours(started):
-            self.depth += 1
-            self._clock.pause()
-            if not self._announced:
-                self._announced = True
-                logging.getLogger("clrp").info("Compiling for first use; the time limit waits.")
+        if not self._is_ours(started):
+            return
+        with self._lock:
+            self._depth += 1
+            for clock in self._clocks if self._depth == 1 else ():
+                clock.pause()
+            is_news, self._announced = self._clocks and not self._announced, True
+        if is_news:
+            logging.getLogger("clrp").info("Compiling for first use; the time limit waits.")
 
     def on_end(self, ended: Any) -> None:
-        if self._is_ours(ended) and self.depth:  # another solve's may have begun before this one
-            self.depth -= 1
-            self._clock.resume()
+        if not self._is_ours(ended):
+            return
+        with self._lock:
+            self._depth -= 1
+            for clock in () if self._depth else self._clocks:
+                clock.resume()
 
     @staticmethod
     def _is_ours(compilation: Any) -> bool:
         return str(compilation.data["dispatcher"].py_func.__module__).startswith("clrp.")
 
 
+_pauses = _Pauses()
+event.register("numba:compile", _pauses)
+
+
 @contextmanager
 def paused_while_compiling(clock: Clock) -> Iterator[None]:
     """Stop the clock whenever a kernel is compiled. Loading one from the cache is on the clock."""
-    listener = _Pause(clock)
+    _pauses.add(clock)
     try:
-        with event.install_listener("numba:compile", listener):
-            yield
+        yield
     finally:
-        for _ in range(listener.depth):
-            clock.resume()
+        _pauses.remove(clock)
