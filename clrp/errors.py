@@ -21,6 +21,10 @@ def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
 
 
+def describe_error(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
 def printable(text: str) -> str:
     """Text whose control characters are spelled out, so that they do not steer a terminal."""
     return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)

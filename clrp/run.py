@@ -4,7 +4,9 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
 
 from clrp.arrays import Arrays
 from clrp.budget import Budget, Clock
@@ -24,6 +26,23 @@ _TICK = 0.1
 _GRACE = 1.2  # how long a task may overrun before its work is given up
 
 
+@dataclass(frozen=True)
+class Watcher:
+    """A progress callback that may also fetch the result so far, for as long as the run goes on."""
+
+    show: ProgressCallback
+    follow: Callable[[Progress, Callable[[], Result]], None]
+
+    def __call__(self, now: Progress) -> None:
+        self.show(now)
+
+
+class _TaskThread(threading.Thread):
+    def __init__(self, task: Task) -> None:
+        super().__init__(target=task, name="clrp")
+        self.caller = threading.current_thread()
+
+
 class Run:
     def __init__(
         self,
@@ -40,7 +59,8 @@ class Run:
             raise InputError("the time limit must be above 0")
         if as_amount(gap, "the gap") >= 1:
             raise InputError(f"the gap is a fraction below 1 (0.01 is 1%), not {show(gap)}")
-        threads = as_count(_cores() if threads is None else threads, "threads", least=1)
+        usual = min(usable_cores(), _MOST_THREADS)
+        threads = as_count(usual if threads is None else threads, "threads", least=1)
         self.clock = Clock()
         self.budget = Budget(self.clock, time_limit, threads, as_count(seed, "the seed"))
         self.arrays = Arrays(instance)
@@ -62,19 +82,23 @@ class Run:
 
     def work(self, tasks: list[Task], progress: ProgressCallback | None) -> None:
         """Run the tasks side by side. This thread only waits, so Ctrl-C always reaches it."""
-        finished = [threading.Event() for _ in tasks]
-        for task, event in zip(tasks, finished, strict=True):
-            threading.Thread(target=self._guarded, args=(task, event), name="clrp").start()
+        finished: list[threading.Event] = []
         try:
+            for task in tasks:
+                _TaskThread(partial(self._guarded, task, event := threading.Event())).start()
+                finished.append(event)
             self._wait(finished, progress)
         except KeyboardInterrupt:
             self._interrupted = True
             self.clock.stopped.set()
-            self._wait(finished, None, patient=False)
+            with suppress(KeyboardInterrupt):  # a second one ends the wait, and keeps the plan
+                self._wait(finished, None, patient=False)
         finally:
             self.clock.stopped.set()
-        if self._errors:
-            raise self._errors[0]
+        for error in self._errors:
+            if not isinstance(error, MemoryError) or self.board.plan is None:
+                raise error
+            self.board.warnings.append("part of the solve stopped early: it ran out of memory")
 
     def result(self) -> Result:
         return replace(self.board.result(), interrupted=self._interrupted)
@@ -85,6 +109,8 @@ class Run:
         except KeyboardInterrupt:
             self._interrupted = True
             self.clock.stopped.set()
+        except MemoryError as error:  # the other tasks may need less, so they go on
+            self._errors.append(error.with_traceback(None))  # frees what its frames hold
         except BaseException as error:
             self._errors.append(error)
             self.clock.stopped.set()
@@ -105,11 +131,19 @@ class Run:
                 if not self.budget.expired or (patient and self.clock.paused):
                     on_time = time.monotonic()
                 if progress:
-                    progress(self.board.progress())
+                    progress(now := self.board.progress())
+                    if isinstance(progress, Watcher) and not self.budget.expired:
+                        progress.follow(now, self.result)
         if progress:
             progress(self.board.progress())
 
 
-def _cores() -> int:
+def usable_cores() -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, _MOST_THREADS)
+    return usable or 1
+
+
+def stragglers() -> set[threading.Thread]:
+    """The tasks that still run although their solve, called from this thread, has returned."""
+    caller = threading.current_thread()
+    return {t for t in threading.enumerate() if isinstance(t, _TaskThread) and t.caller is caller}

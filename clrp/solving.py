@@ -31,18 +31,26 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     progress: ProgressCallback | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Search for plans and bound their cost, until the time limit or until within `gap`.
 
     `method` is a name, an object from `clrp.heuristics`, a function, or None for no search.
     `model` is a name or an object from `clrp.models`. `progress` is called ten times a second.
+    `scheduler` is the address of a Dask cluster, whose workers then search too.
     Ctrl-C ends the solve early, and it returns what it has.
     """
     run = Run(instance, time_limit=time_limit, gap=gap, threads=threads, seed=seed)
     search = choose_method(method)
     if search is None and not bound:
         raise InputError("with no method and no bound, there is nothing to do")
-    return _Solve(run, search, model, bound=bound).go(start, progress)
+    work = _Solve(run, search, model, bound=bound)
+    if scheduler is None:
+        return work.go(start, progress)
+    from clrp.cluster.spreading import spread
+
+    with spread(run, search, scheduler) as spreading:
+        return work.go(start, progress, spreading)
 
 
 def bound(
@@ -109,11 +117,11 @@ class _Solve:
         self._searched = threading.Event()
         self._packed: Plan | None = None
 
-    def go(self, start: Plan | None, progress: ProgressCallback | None) -> Result:
+    def go(self, start: Plan | None, progress: ProgressCallback | None, *more: Task) -> Result:
         run = self._run
         if run.begin(start):
             with paused_while_compiling(run.clock):
-                run.work([*self._tasks(), self._pack], progress)
+                run.work([*self._tasks(), self._pack, *more], progress)
         if run.board.plan is None and self._packed and not run.board.offer(self._packed):
             run.board.warnings.append("the search found no plan: this one only fits the demands")
         return run.result()

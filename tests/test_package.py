@@ -24,6 +24,7 @@ def imports_of(package):
         ("formats", ("clrp.heuristics", "clrp.models", "clrp.cli")),
         ("reports", ("clrp.heuristics", "clrp.models", "clrp.cli")),
         ("bench", ("clrp.cli",)),
+        ("cluster", ("clrp.models", "clrp.cli", "clrp.bench")),
     ],
 )
 def test_imports_run_one_way(package, strangers):

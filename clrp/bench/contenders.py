@@ -1,7 +1,6 @@
 """The methods of an experiment: found, labelled, and recognised by their code and parameters."""
 
 import functools
-import hashlib
 import importlib
 import inspect
 import linecache
@@ -13,7 +12,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
-from clrp.errors import InputError
+import cloudpickle
+
+from clrp.digests import code_digest, digest
+from clrp.errors import InputError, describe_error
 from clrp.heuristics.method import Method, UserHeuristic, UserMethod
 from clrp.heuristics.registry import choose_method
 
@@ -42,17 +44,6 @@ def choose_contenders(choices: Choices) -> list[Contender]:
     return list(contenders.values())
 
 
-@functools.cache
-def code_digest(folder: str) -> str:
-    """A digest of one folder of clrp, so that an upgrade never mixes old runs with new ones."""
-    sources = sorted((Path(__file__).parents[1] / folder).rglob("*.py"))
-    return _digest([path.read_text(encoding="utf-8") for path in sources])
-
-
-def describe_error(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}".removesuffix(": ")
-
-
 def _labelled(choice: Choice) -> tuple[str, Choice]:
     if isinstance(choice, str):
         match = re.fullmatch(r"([^:=]+)=(.+)", choice)
@@ -78,7 +69,7 @@ def _contender(label: str, choice: Choice) -> Contender:
         raise InputError(f"{label} must take (instance, time_limit, seed): {error}") from None
     except ValueError:
         pass  # a compiled function may have no signature to check
-    return Contender(label, method, f"{label} {_digest(_ingredients(method.function))}")
+    return Contender(label, method, f"{label} {digest(_ingredients(method.function))}")
 
 
 def _names_a_function(text: str) -> bool:
@@ -109,11 +100,12 @@ def _import_function(text: str) -> UserHeuristic:
 
 
 def _import_file(path: Path) -> ModuleType:
-    name = f"{path.stem}_{_digest(str(path.resolve()))}"  # not to displace a module of that name
+    name = f"{path.stem}_{digest(str(path.resolve()))}"  # not to displace a module of that name
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path.resolve())
     # Not by importlib, whose cached bytecode can miss an edit made within the same second.
     exec(compile(path.read_bytes(), module.__file__, "exec"), vars(module))
+    cloudpickle.register_pickle_by_value(module)  # workers cannot import it by that name
     return module
 
 
@@ -151,7 +143,3 @@ def _ingredients(item: object, within: tuple[int, ...] = ()) -> object:
 
 def _flattened(values: Mapping[str, object]) -> list[object]:
     return [part for pair in values.items() for part in pair]
-
-
-def _digest(item: object) -> str:
-    return hashlib.sha256(repr(item).encode()).hexdigest()[:12]

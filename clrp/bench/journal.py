@@ -7,7 +7,8 @@ from typing import Any
 
 from clrp.checking import check
 from clrp.errors import InputError
-from clrp.formats.text import PathLike, located, read_text
+from clrp.formats.decoding import decode, read_bytes
+from clrp.formats.text import PathLike, located
 from clrp.formats.writing import require_writable, write_file
 from clrp.instance import Instance
 from clrp.numeric import as_amount
@@ -82,7 +83,7 @@ class Journal:
                 _validate(record, instance)
             except InputError:
                 raise
-            except (KeyError, TypeError, ValueError):
+            except (KeyError, TypeError, ValueError, OverflowError):
                 raise InputError("this run is damaged: delete the line to run it again") from None
         return record
 
@@ -101,7 +102,8 @@ class Journal:
     def _open(self, path: PathLike) -> None:
         if Path(path).exists() and not Path(path).is_file():
             raise InputError(f"{path}: a journal must be an ordinary file")
-        text = read_text(path) if Path(path).exists() else ""
+        raw = read_bytes(path, any_size=True) if Path(path).exists() else b""
+        text = decode(path, raw)
         lines = (text if text.strip() else _text({"kind": _KIND, "format": FORMAT})).split("\n")
         header = _parse(lines[0])
         if header.get("kind") != _KIND:
@@ -118,7 +120,7 @@ class Journal:
                 raise InputError(f"{place}: this run is damaged: delete the line to run it again")
         # What is added must start on a line of its own, in the encoding of what is there.
         whole = "".join(line + "\n" for line in lines).encode()
-        if not text or whole != Path(path).read_bytes():
+        if not text or whole != raw:
             write_file(path, whole)
 
 
@@ -141,7 +143,7 @@ def _validate(record: Record, instance: Instance) -> None:
 def _parse(line: str) -> dict[str, Any]:
     try:
         data = json.loads(line)
-    except ValueError:
+    except (ValueError, RecursionError):
         return {}
     return data if isinstance(data, dict) else {}
 

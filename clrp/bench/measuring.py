@@ -1,6 +1,5 @@
 """One search or bound, measured fairly. Ctrl-C raises KeyboardInterrupt; a failure is a record."""
 
-import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
@@ -13,13 +12,14 @@ from weakref import WeakValueDictionary
 
 import clrp
 from clrp.arrays import Arrays
-from clrp.bench.contenders import describe_error
 from clrp.bench.journal import Record, failed_record, record_of
 from clrp.budget import Budget
+from clrp.errors import describe_error
 from clrp.heuristics.method import Method, UserMethod
 from clrp.instance import Instance
 from clrp.plan import Plan
 from clrp.result import Result
+from clrp.run import ProgressCallback, stragglers
 
 _WARM_UP_SECONDS = 1.0
 
@@ -37,10 +37,12 @@ class _Watched(Method):
             yield plan
 
 
-def measure_search(instance: Instance, method: Method, **options: Any) -> Record:
+def measure_search(
+    instance: Instance, method: Method, progress: ProgressCallback | None, **options: Any
+) -> Record:
     def search() -> Result:
         watched = _Watched(method)
-        result = clrp.solve(instance, method=watched, bound=False, **options)
+        result = clrp.solve(instance, method=watched, bound=False, progress=progress, **options)
         if instance.customers and id(result.plan) not in watched.plans:
             return replace(result, plan=None, cost=None, history=())
         return result
@@ -50,8 +52,8 @@ def measure_search(instance: Instance, method: Method, **options: Any) -> Record
     return _recorded(search)
 
 
-def measure_bound(instance: Instance, **options: Any) -> Record:
-    return _recorded(lambda: clrp.bound(instance, **options))
+def measure_bound(instance: Instance, progress: ProgressCallback | None, **options: Any) -> Record:
+    return _recorded(lambda: clrp.bound(instance, progress=progress, **options))
 
 
 def _recorded(solve: Callable[[], Result]) -> Record:
@@ -66,14 +68,13 @@ def _recorded(solve: Callable[[], Result]) -> Record:
 
 def _to_its_end(solve: Callable[[], Result]) -> Result:
     """A solve gives up on a thread that overruns, which must not slow the next run down."""
-    before = set(threading.enumerate())
+    before = stragglers()
     result = solve()
     if result.interrupted:
         raise KeyboardInterrupt
     returned = time.monotonic()
-    for thread in set(threading.enumerate()) - before:
-        if thread.name == "clrp":
-            thread.join()
+    for thread in stragglers() - before:
+        thread.join()
     return replace(result, seconds=result.seconds + time.monotonic() - returned)
 
 

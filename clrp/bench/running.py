@@ -2,29 +2,25 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, closing, nullcontext
 
 import clrp
 from clrp.bench.best_known import BestKnown, find_best_known
-from clrp.bench.contenders import Choices, Contender, choose_contenders, code_digest
-from clrp.bench.entries import Entry, Sources, read_entries
+from clrp.bench.contenders import Choices, choose_contenders
+from clrp.bench.dispatching import Job, Jobs, in_turn, side_by_side
+from clrp.bench.entries import Sources, read_entries
 from clrp.bench.experiment import Experiment
-from clrp.bench.journal import Journal, Key, Record, plan_of
-from clrp.bench.measuring import measure_bound, measure_search
+from clrp.bench.journal import Journal, Record, plan_of
 from clrp.bench.records import Outcome, Run
+from clrp.cluster.parcels import pack
+from clrp.cluster.pool import Pool
+from clrp.cluster.processes import ProcessPool
+from clrp.cluster.scheduler import SchedulerPool
+from clrp.digests import code_digest
 from clrp.errors import InputError
 from clrp.formats.text import PathLike
 from clrp.numeric import COST_TOLERANCE, as_count, as_number, show
-
-
-@dataclass
-class _Job:
-    """A search, or a bound if there is no contender; and its record once it has finished."""
-
-    entry: Entry
-    key: Key
-    contender: Contender | None = None
-    record: Record | None = None
+from clrp.run import usable_cores
 
 
 def run(
@@ -40,9 +36,11 @@ def run(
     best_known: BestKnown = None,
     journal: PathLike | None = None,
     fresh: bool = False,
+    workers: int = 1,
+    scheduler: str | None = None,
     progress: Callable[[str], object] | None = None,
 ) -> Experiment:
-    """Run each method on each instance with each seed, one run at a time.
+    """Run each method on each instance with each seed.
 
     `instances` are files or `Instance`s. `methods` are whatever `solve` takes, or
     "module:function" or "file.py:function". Either may be a dictionary, whose keys label them.
@@ -52,6 +50,9 @@ def run(
     Each finished run is added to the file `journal`, if one is given. Runs found there with the
     same instance, method and settings are not repeated, unless `fresh`. Ctrl-C ends the
     experiment, which then holds the runs that finished. `progress` gets a line of text a run.
+
+    Runs take place one at a time, or in several local `workers`, or on the workers of the Dask
+    `scheduler` at an address. A run whose worker dies is started again, and counts once.
     """
     say = progress or (lambda line: None)
     seeds, threads = _seeds(seeds), as_count(threads, "the number of threads", least=1)
@@ -65,15 +66,19 @@ def run(
     if bound:
         clrp.bound(clrp.Instance([], []), model=model)  # refuses an unknown model now, not later
 
-    jobs: dict[str, list[_Job]] = {}
+    jobs: Jobs = {}
     for entry in entries:
         content = {"fingerprint": entry.fingerprint}
         jobs[entry.name] = [
-            _Job(entry, content | searching | {"method": each.identity, "seed": seed}, each)
+            Job(entry, content | searching | {"method": each.identity, "seed": seed}, each)
             for seed in seeds
             for each in contenders
-        ] + [_Job(entry, content | bounding)] * bool(bound)
-    interrupted = _work(jobs, Journal(journal), fresh, say)
+        ] + [Job(entry, content | bounding)] * bool(bound)
+    with _pool(workers, scheduler) as pool:
+        if pool:
+            pack(contenders)  # refuses a method that cannot be sent now, not later
+            more_notes += _crowding(pool, threads)
+        interrupted = _work(jobs, Journal(journal), fresh, pool, say)
 
     notes += more_notes
     outcomes = [_outcome(jobs[entry.name], known.get(entry.name), notes) for entry in entries]
@@ -96,8 +101,27 @@ def _seconds(value: float, what: str) -> float:
     return seconds
 
 
+def _pool(workers: int, scheduler: str | None) -> AbstractContextManager[Pool | None]:
+    workers = as_count(workers, "the number of workers", least=1)
+    if scheduler is None:
+        return closing(ProcessPool(workers)) if workers > 1 else nullcontext()
+    if workers > 1:
+        raise InputError("give either a number of workers or a scheduler, which has its own")
+    return closing(SchedulerPool(scheduler))
+
+
+def _crowding(pool: Pool, threads: int) -> list[str]:
+    """Warn where runs compete for a core, since their time limits then buy less."""
+    sizes = pool.threads()
+    if isinstance(pool, ProcessPool) and len(sizes) * threads > usable_cores():
+        return [f"{len(sizes) * threads} threads share {usable_cores()} cores, so runs are slowed"]
+    if max(sizes, default=1) > 1:
+        return ["runs that share a worker slow each other: start workers with --nthreads 1"]
+    return []
+
+
 def _work(
-    jobs: dict[str, list[_Job]], journal: Journal, fresh: bool, say: Callable[[str], object]
+    jobs: Jobs, journal: Journal, fresh: bool, pool: Pool | None, say: Callable[[str], object]
 ) -> bool:
     """Give every job its record, and return whether Ctrl-C cut that short."""
     queue = [job for each in jobs.values() for job in each]
@@ -110,35 +134,24 @@ def _work(
             f"which holds {len(journal)}"
         )
     try:
-        for number, job in enumerate(queue, start=1):
-            if job.record is None:
-                record = _measure(job, jobs[job.entry.name])
-                journal.add(job.entry.name, job.key, record)
-                job.record = record
-                say(f"[{number}/{len(queue)}] {_describe(job, record)}")
+        for job, record in side_by_side(jobs, pool, say) if pool else in_turn(jobs):
+            journal.add(job.entry.name, job.key, record)
+            job.record = record
+            finished = sum(each.record is not None for each in queue)
+            say(f"[{finished}/{len(queue)}] {_describe(job, record)}")
     except KeyboardInterrupt:
         return True
     return False
 
 
-def _measure(job: _Job, siblings: list[_Job]) -> Record:
-    instance = job.entry.instance
-    limits = {name: job.key[name] for name in ("time_limit", "threads")}
-    if job.contender:
-        return measure_search(instance, job.contender.method, seed=job.key["seed"], **limits)
-    solved = [each.record for each in siblings if each.record and each.record["history"]]
-    start = plan_of(min(solved, key=lambda record: record["cost"])) if solved else None
-    return measure_bound(instance, model=job.key["model"], start=start, **limits)
-
-
-def _describe(job: _Job, record: Record) -> str:
+def _describe(job: Job, record: Record) -> str:
     who = f"{job.contender.label}, seed {job.key['seed']}" if job.contender else "bound"
     value = record["cost" if job.contender else "lower_bound"]
     what = record["failure"] or "none" if value is None else show(round(value, 4))
     return f"{job.entry.name}, {who}: {what} ({record['seconds']:.1f} s)"
 
 
-def _outcome(jobs: list[_Job], best_known: float | None, notes: list[str]) -> Outcome:
+def _outcome(jobs: list[Job], best_known: float | None, notes: list[str]) -> Outcome:
     entry, runs, lower_bound = jobs[0].entry, [], None
     for job in jobs:
         if job.record and job.contender:

@@ -14,6 +14,7 @@ from clrp.cli.convert import convert
 from clrp.cli.generate import generate
 from clrp.cli.output import print_warning
 from clrp.cli.plot import plot
+from clrp.cli.signals import INTERRUPTED, handling_signals, was_signalled
 from clrp.cli.solving import bound, check, solve, verify
 from clrp.errors import InputError, InputWarning, printable
 
@@ -35,10 +36,18 @@ def main() -> None:
     warnings.showwarning = lambda message, *where, **more: print_warning(message)
     warnings.simplefilter("default", InputWarning)
     try:
-        app(prog_name="clrp")
+        with handling_signals():
+            app(prog_name="clrp")
     except InputError as error:
         print(printable(f"error: {error}"), file=sys.stderr)
         sys.exit(2)
+    except MemoryError:
+        print("error: there is not enough memory for this instance", file=sys.stderr)
+        sys.exit(1)
+    except (Exception, KeyboardInterrupt):
+        if not was_signalled():  # an import that a signal cuts short may raise anything
+            raise
+        sys.exit(INTERRUPTED)
 
 
 def main_and_exit() -> None:

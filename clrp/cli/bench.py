@@ -7,11 +7,10 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from clrp.cli.options import ModelName
+from clrp.cli.options import ModelName, Scheduler
 from clrp.cli.progress import live_progress
+from clrp.cli.signals import INTERRUPTED, hold_signals
 from clrp.errors import InputError
-
-_INTERRUPTED = 130
 
 
 def bench(
@@ -29,6 +28,8 @@ def bench(
     seed: Annotated[int, Option(metavar="N", help="The first seed.")] = 0,
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for each run.")] = 30,
     threads: Annotated[int, Option(metavar="N", help="Cores for each run.")] = 1,
+    workers: Annotated[int, Option(metavar="N", help="Runs at once, each in a process.")] = 1,
+    scheduler: Scheduler = None,
     no_bound: Annotated[bool, Option("--no-bound", help="Compute no lower bounds.")] = False,
     bound_time_limit: Annotated[
         float | None,
@@ -83,8 +84,11 @@ def bench(
             best_known=best_known,
             journal=None if no_journal else journal,
             fresh=fresh,
+            workers=workers,
+            scheduler=scheduler,
             progress=print,
         )
+        hold_signals()
     try:
         print(experiment.text(table), end="", flush=True)
     finally:
@@ -97,5 +101,5 @@ def bench(
         again = "run it again without --fresh" if fresh else "run it again"
         advice = "" if no_journal else f"; {again} to resume from {journal}"
         print(f"interrupted: the tables are incomplete, and not saved{advice}", file=sys.stderr)
-        raise Exit(_INTERRUPTED)
+        raise Exit(INTERRUPTED)
     raise Exit(1 if any(each.failure for each in experiment.runs) else 0)

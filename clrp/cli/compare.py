@@ -11,6 +11,7 @@ from clrp.cli.loading import Loaded, takes_instance
 from clrp.cli.options import AsJson, Seed, Threads, TimeLimit
 from clrp.cli.output import check_outputs, print_warning, save_outputs
 from clrp.cli.progress import live_progress
+from clrp.cli.signals import hold_signals
 
 
 @takes_instance
@@ -53,6 +54,7 @@ def compare(
             seed=seed,
             progress=progress,
         )
+        hold_signals()
     for warning in comparison.warnings:
         print_warning(warning)
     comparison = loaded.noted_in(comparison)

@@ -26,5 +26,9 @@ ModelName = Annotated[
         help="auto, set-partitioning, two-index, three-index, q-routes or radial.",
     ),
 ]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler; needs clrp[cluster]."),
+]
 Start = Annotated[Path | None, Option(metavar="PLAN", help="A plan file to start from.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

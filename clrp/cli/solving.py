@@ -7,9 +7,18 @@ from typer import Argument, Exit, Option
 
 import clrp
 from clrp.cli.loading import Loaded, takes_instance
-from clrp.cli.options import AsJson, MethodName, ModelName, Seed, Start, Threads, TimeLimit
+from clrp.cli.options import (
+    AsJson,
+    MethodName,
+    ModelName,
+    Scheduler,
+    Seed,
+    Start,
+    Threads,
+    TimeLimit,
+)
 from clrp.cli.output import Outputs, check_outputs, deliver
-from clrp.cli.progress import live_progress
+from clrp.cli.refreshing import watching
 
 PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan file or a route sheet.")]
 
@@ -25,12 +34,13 @@ def solve(
     time_limit: TimeLimit = 30,
     threads: Threads = None,
     seed: Seed = 0,
+    scheduler: Scheduler = None,
     outputs: Outputs = None,
     as_json: AsJson = False,
 ) -> None:
     """Find a good plan, and prove how far from optimal it can be."""
     check_outputs(outputs, loaded)
-    with live_progress() as progress:
+    with watching(loaded, outputs) as progress:
         result = clrp.solve(
             loaded.instance,
             method=method,
@@ -42,6 +52,7 @@ def solve(
             threads=threads,
             seed=seed,
             progress=progress,
+            scheduler=scheduler,
         )
     deliver(result, loaded, outputs, as_json, routes=True)
     raise Exit(1 if result.plan is None else 0)
@@ -60,7 +71,7 @@ def bound(
 ) -> None:
     """Prove a lower bound on the cost of every plan."""
     check_outputs(outputs, loaded)
-    with live_progress() as progress:
+    with watching(loaded, outputs) as progress:
         result = clrp.bound(
             loaded.instance,
             model=model,
@@ -87,7 +98,7 @@ def verify(
 ) -> None:
     """Prove a plan optimal, find a better one, or give the gap that remains."""
     check_outputs(outputs, loaded)
-    with live_progress() as progress:
+    with watching(loaded, outputs) as progress:
         result = clrp.verify(
             loaded.instance,
             loaded.read_plan(plan),

@@ -7,6 +7,7 @@ import unicodedata
 from pathlib import Path
 
 from clrp.errors import InputError, warn
+from clrp.formats.limits import require_size
 
 PathLike = str | os.PathLike[str]
 
@@ -20,9 +21,17 @@ _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "gbk", "cp932", 
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
-def read_bytes(path: PathLike) -> bytes:
+def read_bytes(path: PathLike, *, any_size: bool = False) -> bytes:
     try:
-        return Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            if any_size:
+                return file.read()
+            require_size(path, os.fstat(file.fileno()).st_size)
+            raw = bytearray()
+            while chunk := file.read(2**20):  # a pipe does not tell its size
+                raw += chunk
+                require_size(path, len(raw))
+            return bytes(raw)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 

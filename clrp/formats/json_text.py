@@ -14,7 +14,13 @@ def looks_like_json(text: str) -> bool:
 
 def parse_json(path: PathLike, text: str) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)
+        data = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)
+        if re.search(r"(?i)\\ud[89a-f]", text):  # half of a pair could never be written again
+            json.dumps(data, ensure_ascii=False).encode()
+        return data
+    except UnicodeEncodeError as error:
+        half = ascii(error.object[error.start])
+        raise InputError(f"{path}: not valid JSON: {half} is only half of a character") from None
     except json.JSONDecodeError as error:
         cause = error.msg
         if text[error.pos :].startswith(("//", "/*")):

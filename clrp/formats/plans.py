@@ -77,8 +77,8 @@ def _content(path: PathLike, encoding: str | None) -> dict[str, Any] | list[Grid
         raise InputError(f"{path}: the file is empty")
     if looks_like_json(text):
         return data if isinstance(data := parse_json(path, text), dict) else {}
-    smio = re.search(r'(?im)^[\s"]*ROUTES?[\s,;]*:', text) and re.search(
-        r'(?im)^[\s"]*DEPOT(S_OPENED|\b)', text
+    smio = re.search(r'(?im)^(?:[^\S\n]|")*ROUTES?[\s,;]*:', text) and re.search(
+        r'(?im)^(?:[^\S\n]|")*DEPOT(S_OPENED|\b)', text
     )
     return text if smio else [csv_grid(path, text)]
 

@@ -4,21 +4,9 @@ import sys
 
 import pytest
 
-from clrp.cli import main
 from tests.support import CASES
 
 FLEET = CASES / "fleet-limit.txt"
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["clrp", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        return ending.value.code, *capsys.readouterr()
-
-    return run
 
 
 @pytest.fixture

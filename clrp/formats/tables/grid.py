@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 import warnings
+import zipfile
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -14,11 +15,13 @@ from typing import Any
 
 from clrp.errors import InputError
 from clrp.formats.decoding import PathLike, decode, read_bytes
+from clrp.formats.limits import MOST_CELLS, require_cells, require_size
 from clrp.formats.tables.headers import is_title
 
 Cell = Any  # None where empty; otherwise trimmed text, a number, or whatever a workbook holds
 
 _END = "end-of-file"
+_LAST_ROW = 2**20
 
 
 class UnsavedFormula(str):
@@ -77,7 +80,7 @@ def csv_grid(path: PathLike, text: str) -> Grid:
         inner = (line for cell in row if cell and "\n" in cell for line in cell.split("\n")[1:])
         if any(line == _END or line.count(separator) == fields - 1 > 2 for line in inner):
             raise InputError(f"{path}, row {number}: a quotation mark is never closed")
-    return Grid(Path(path).stem, str(path), _padded(rows[:-1]), separator)
+    return Grid(Path(path).stem, str(path), _padded(str(path), rows[:-1]), separator)
 
 
 def workbook_grids(path: PathLike, raw: bytes) -> list[Grid]:
@@ -93,7 +96,8 @@ def workbook_grids(path: PathLike, raw: bytes) -> list[Grid]:
     for title, r, c in formulas:
         if (value := computed[title][r][c]) is not None:
             sheets[title][r][c] = None if value == "" else value
-    return [Grid(title, f"{path}, sheet {title}", _padded(rows)) for title, rows in sheets.items()]
+    places = {title: f"{path}, sheet {title}" for title in sheets}
+    return [Grid(title, place, _padded(place, sheets[title])) for title, place in places.items()]
 
 
 def frame_grid(name: str, frame: Any) -> Grid:
@@ -136,16 +140,33 @@ def _sheets(path: PathLike, raw: bytes, *, computed: bool) -> dict[str, list[lis
     import openpyxl
 
     try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            require_size(f"{path}, unpacked", sum(part.file_size for part in archive.infolist()))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
             book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=computed)
             sheets = {}
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # some exporters state a wrong size
-                sheets[sheet.title] = [[_value(cell) for cell in row] for row in sheet.iter_rows()]
+                sheets[sheet.title] = _rows(f"{path}, sheet {sheet.title}", sheet)
             return sheets
+    except (InputError, MemoryError):
+        raise
     except Exception as error:  # a damaged file fails in the zip, XML or cell layer alike
         raise InputError(f"{path}: is not a readable .xlsx workbook ({error})") from None
+
+
+def _rows(place: str, sheet: Any) -> list[list[Cell]]:
+    """The reader makes up the empty rows and cells before each one that the file holds."""
+    rows: list[list[Cell]] = []
+    cells = 0
+    for row in sheet.iter_rows():
+        if (cells := cells + len(row)) > MOST_CELLS:
+            require_cells(place, len(rows) + 1, max(map(len, [row, *rows])))
+        if len(rows) == _LAST_ROW:
+            raise InputError(f"{place}: goes on past row {_LAST_ROW:,}, where a sheet ends")
+        rows.append([_value(cell) for cell in row])
+    return rows
 
 
 def _value(cell: Any) -> Cell:
@@ -161,7 +182,8 @@ def _value(cell: Any) -> Cell:
 def _tidy(cell: Cell) -> Cell:
     if isinstance(cell, str):
         return unicodedata.normalize("NFC", cell).strip() or None
-    return float(cell) if isinstance(cell, Decimal) else cell
+    is_huge = isinstance(cell, int) and abs(cell) > 1e308  # so it becomes infinite, as 1e999 does
+    return float(Decimal(cell)) if is_huge or isinstance(cell, Decimal) else cell
 
 
 def _unescaped(cell: str | None) -> str | None:
@@ -195,13 +217,14 @@ def _separator(text: str) -> str:
     return best if any(merit(best)) else " "
 
 
-def _padded(rows: Iterable[list[Cell]]) -> list[list[Cell]]:
+def _padded(place: str, rows: Iterable[list[Cell]]) -> list[list[Cell]]:
     """Rows of one width, without the empty cells that formatting alone leaves on the right."""
     rows = list(rows)
     for row in rows:
         while row and row[-1] is None:
             row.pop()
     width = max(map(len, rows), default=0)
+    require_cells(place, len(rows), width)
     return [row + [None] * (width - len(row)) for row in rows]
 
 

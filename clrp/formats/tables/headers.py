@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 Vocabulary = Mapping[str, list[str]]  # for each field, its other names, the likeliest first
 
+_LONGEST_TITLE = 300
 _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
 _PERIOD = re.compile(
     r"^(daily|weekly|monthly|annual|yearly)[\s_]+"
@@ -17,15 +18,20 @@ _UNIT = re.compile(
 )
 
 
+def _start(title: object) -> str:
+    """Any cell may be tried as a title, and the patterns are slow on a long one."""
+    return str(title)[:_LONGEST_TITLE]
+
+
 def key(title: object) -> str:
     """A title without its case, accents, punctuation and unit."""
-    text = _BRACKETS.sub("", unicodedata.normalize("NFKD", str(title)).casefold()).strip()
+    text = _BRACKETS.sub("", unicodedata.normalize("NFKD", _start(title)).casefold()).strip()
     return "".join(filter(str.isalnum, _UNIT.sub("", _PERIOD.sub("", text))))
 
 
 def unit(title: object) -> str | None:
     """The first word of the unit in a title such as 'Demand (kg/day)'."""
-    text = str(title).casefold()
+    text = _start(title).casefold()
     found = _BRACKETS.search(text) or _UNIT.search(_PERIOD.sub("", text))
     words = re.findall(r"\w+", found[1].removeprefix("in ")) if found else []
     return words[0].removesuffix("s") if words else None

@@ -1,0 +1,135 @@
+"""One solve's search, spread over workers by depot sets and seeds."""
+
+import time
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import closing, contextmanager
+from functools import partial
+from itertools import count
+from typing import Any
+
+import clrp
+from clrp.checking import check
+from clrp.cluster.parcels import Job, lightened
+from clrp.cluster.pool import Pool, WorkerDiedError
+from clrp.cluster.scheduler import SchedulerPool
+from clrp.errors import InputError, describe_error
+from clrp.heuristics.depot_race.depot_sets import DepotSets
+from clrp.heuristics.method import Method, UserMethod
+from clrp.instance import Instance
+from clrp.plan import Id, Plan
+from clrp.run import ProgressCallback, Run, Task
+
+_MOST_RANKED_CUSTOMERS = 2000  # ranking depot sets needs the full matrix
+_ROUNDS = 6  # a worker's jobs in one solve: half try new sets, and half improve the best plans
+_SHORTEST, _LONGEST = 1.0, 60.0  # seconds for a job; its plan comes back only when it ends
+_RETURN_TRIP = 0.4  # seconds that are allowed for that, on either side of the time limit
+_POLL = 0.05
+
+
+@contextmanager
+def spread(run: Run, method: Method | None, address: str) -> Iterator[Task]:
+    """Connect, and give the task that keeps the workers busy beside the run's own search."""
+    if method is None:
+        raise InputError("a scheduler spreads the search, so it needs a method")
+    with closing(SchedulerPool(address)) as pool:
+        yield Spreader(run, method, pool).work
+
+
+class Spreader:
+    """Workers only propose plans. The run checks each one, and takes no bound from them."""
+
+    def __init__(self, run: Run, method: Method, pool: Pool) -> None:
+        self._run, self._method, self._pool = run, method, pool
+        self._instance = lightened(run.arrays.instance)
+        self._seeds = count(run.budget.seed + 1)  # the first is the run's own
+        # A user's function need not respect closed depots.
+        self._by_sets = run.arrays.n <= _MOST_RANKED_CUSTOMERS and not isinstance(
+            method, UserMethod
+        )
+        self._untried: deque[set[Id]] = deque()
+        self._leaders: dict[frozenset[Id], tuple[float, Plan]] = {}  # the best for each set
+        self._busy: set[Future[Any]] = set()
+        self._answers = 0
+
+    def work(self) -> None:
+        """If the cluster fails, the run goes on without it."""
+        budget, warnings = self._run.budget, self._run.board.warnings
+        try:
+            self._rank_sets()
+            while not budget.clock.stopped.is_set() and (
+                not budget.expired
+                or (self._busy and budget.clock.seconds < budget.deadline + _RETURN_TRIP)
+            ):
+                self._hand_out()
+                self._collect()
+        except Exception as error:
+            cause = error if isinstance(error, InputError | WorkerDiedError) else None
+            warnings.append(f"the cluster is left out: {cause or describe_error(error)}")
+        else:
+            if not self._answers and not budget.clock.stopped.is_set():
+                warnings.append("no worker answered in time, so only this machine searched")
+
+    def _rank_sets(self) -> None:
+        arrays, budget = self._run.arrays, self._run.budget
+        if self._by_sets:
+            ranked = DepotSets(arrays).ranked(budget.within(budget.deadline / 20))
+            self._untried.extend({self._instance.depots[i].id for i in each} for each in ranked)
+
+    def _hand_out(self) -> None:
+        budget = self._run.budget
+        left = budget.remaining - _RETURN_TRIP
+        if left < _RETURN_TRIP:
+            return
+        rounds = _ROUNDS if self._by_sets else _ROUNDS // 2  # large instances are slow to set up
+        usual = min(max(budget.deadline / rounds, _SHORTEST), _LONGEST)
+        slots = sum(self._pool.threads())
+        for _ in range(slots - len(self._busy)):
+            self._busy.add(
+                self._pool.submit(self._job(left if left < 1.5 * usual else usual, slots))
+            )
+
+    def _job(self, seconds: float, slots: int) -> Job:
+        budget, seed = self._run.budget, next(self._seeds)
+        start = self._run.board.plan
+        depots = set(start.depots) if start and self._by_sets else None
+        if self._untried and (start is None or budget.remaining > budget.deadline / 2):
+            depots, start = self._untried.popleft(), None
+        elif self._by_sets and self._leaders and seed % 2:
+            # The other half of the jobs improve the best plan of all.
+            leaders = sorted(self._leaders.values(), key=lambda leader: leader[0])[: slots // 2 + 1]
+            start = leaders[seed // 2 % len(leaders)][1]
+            depots = set(start.depots)
+        options = {"method": self._method, "start": start, "time_limit": seconds, "seed": seed}
+        return partial(_search, self._instance, depots, options)
+
+    def _collect(self) -> None:
+        if not self._busy:
+            time.sleep(_POLL)
+        done, self._busy = wait(self._busy, _POLL, FIRST_COMPLETED)
+        for future in done:
+            plan = self._pool.outcome(future)
+            self._answers += 1
+            if plan is not None:
+                self._take(plan)
+
+    def _take(self, plan: Plan) -> None:
+        board, checked = self._run.board, check(self._run.arrays.instance, plan)
+        fault = board.offer(plan)
+        if checked.cost is None or not checked.feasible:
+            board.warnings.append(f"a worker gave an invalid plan: {fault}")
+        elif (depots := frozenset(plan.depots)) not in self._leaders or (
+            checked.cost < self._leaders[depots][0]
+        ):
+            self._leaders[depots] = checked.cost, plan
+
+
+def _search(
+    instance: Instance, depots: set[Id] | None, options: dict[str, Any], progress: ProgressCallback
+) -> Plan | None:
+    """A worker's job: the best plan that it finds with no other depots than these."""
+    if depots is not None:
+        others = [d.id for d in instance.depots if d.id not in depots and d.forced != "open"]
+        instance = instance.what_if(close=others)
+    return clrp.solve(instance, bound=False, threads=1, progress=progress, **options).plan

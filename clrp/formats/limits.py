@@ -1,0 +1,21 @@
+"""How large an input may be. Reading takes many times a file's size in memory."""
+
+from clrp.errors import InputError
+
+MOST_BYTES = 250_000_000  # a full matrix of 6,000 places
+MOST_CELLS = 50_000_000  # empty ones included
+
+_ADVICE = "give positions or a road network in place of a matrix, or use Instance.from_arrays"
+
+
+def require_size(place: object, size: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(f"{place}: is over the limit of {MOST_BYTES / 1e6:g} MB: {_ADVICE}")
+
+
+def require_cells(place: object, rows: int, columns: int) -> None:
+    if rows * columns > MOST_CELLS:
+        raise InputError(
+            f"{place}: {rows:,} rows of {columns:,} columns are over the limit of {MOST_CELLS:,} "
+            f"cells: delete any stray cell far from the table; or {_ADVICE}"
+        )

@@ -1,0 +1,80 @@
+import io
+import os
+import zipfile
+
+import openpyxl
+import pytest
+
+import clrp
+from clrp.formats import limits
+from clrp.formats.tables import grid
+from tests.bench.samples import search, street, tour
+from tests.formats.samples import CUSTOMERS, DEPOTS, NETWORK, file_of, folder_of, refusal
+from tests.processes import posix_only
+
+
+@pytest.mark.parametrize("read", [clrp.read, clrp.read_plan])
+def test_a_huge_file_is_refused_by_its_size(tmp_path, read):
+    os.truncate(path := file_of(tmp_path / "huge", ""), limits.MOST_BYTES + 1)
+    assert refusal(read, path).startswith(f"{path}: is over the limit of 250 MB: give positions")
+
+
+@posix_only
+def test_an_endless_stream_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_BYTES", 3_000_000)
+    assert "over the limit of 3 MB" in refusal(clrp.read, "/dev/zero")
+
+
+def test_a_workbook_is_measured_unpacked(tmp_path, monkeypatch):
+    clrp.write(NETWORK, path := tmp_path / "network.xlsx")
+    monkeypatch.setattr(limits, "MOST_BYTES", path.stat().st_size)
+    assert "network.xlsx, unpacked: is over the limit" in refusal(clrp.read, path)
+
+
+def test_a_journal_may_grow_past_the_limit(tmp_path, monkeypatch):
+    first = search(street(), tour, journal=tmp_path / "journal")
+    monkeypatch.setattr(limits, "MOST_BYTES", 10)
+    assert search(street(), tour, journal=tmp_path / "journal").runs == first.runs
+
+
+def test_a_stray_cell_does_not_blow_a_small_table_up(tmp_path):
+    folder_of(tmp_path, customers=CUSTOMERS + "\n" * 9000 + "," * 9000 + "x")
+    assert "9,005 rows of 9,001 columns are over the limit" in refusal(clrp.read, tmp_path)
+
+
+def test_a_sheet_is_given_up_as_soon_as_it_is_too_large(tmp_path, monkeypatch):
+    book = openpyxl.Workbook()
+    for row in range(1, 10):
+        book.active.cell(row, 400, "x")
+    book.save(path := tmp_path / "wide.xlsx")
+    for module in (limits, grid):
+        monkeypatch.setattr(module, "MOST_CELLS", 1000)
+    assert "3 rows of 400 columns are over the limit" in refusal(clrp.read, path)
+
+
+def edited_workbook(path, old, new):
+    clrp.write(NETWORK, path)
+    with zipfile.ZipFile(io.BytesIO(path.read_bytes())) as book, zipfile.ZipFile(path, "w") as out:
+        for name in book.namelist():
+            out.writestr(name, book.read(name).replace(old, new))
+    return path
+
+
+def test_a_row_number_is_not_taken_on_its_word(tmp_path, monkeypatch):
+    monkeypatch.setattr(grid, "_LAST_ROW", 1000)
+    path = edited_workbook(tmp_path / "f.xlsx", b'<row r="3"', b'<row r="999999999999"')
+    assert "goes on past row 1,000" in refusal(clrp.read, path)
+
+
+def test_a_whole_number_beyond_any_float_is_named():
+    customers = [{"id": 1, "x": 0, "y": 0, "demand": 10**400}]
+    depots = [dict(zip(*(line.split(",") for line in DEPOTS.split()[:2]), strict=True))]
+    assert "must be a finite number" in refusal(clrp.read_tables, customers, depots)
+
+
+def test_half_a_character_is_refused_and_a_whole_one_is_read(tmp_path):
+    plan = '{"routes": [{"depot": "%s", "customers": []}]}'
+    assert "half of a character" in refusal(
+        clrp.read_plan, file_of(tmp_path / "f", plan % r"\ud83d")
+    )
+    assert clrp.read_plan(file_of(tmp_path / "f", plan % r"\ud83d\ude9a")).depots == ("🚚",)
