@@ -12,12 +12,16 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 import platformdirs
 from numba.core import event
 
 from clrp.budget import Clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba compiles a kernel anew for each type of integer, and each literal, that it is passed.
+wide: Callable[[Any], Any] = np.int64
 
 _ROOT = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^from (clrp[\w.]*) import", re.MULTILINE)

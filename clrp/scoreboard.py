@@ -4,6 +4,8 @@ import math
 import threading
 from collections.abc import Callable
 
+import numpy as np
+
 from clrp.arrays import Arrays
 from clrp.budget import Clock
 from clrp.checking import check

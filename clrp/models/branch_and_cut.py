@@ -59,7 +59,9 @@ class BranchAndCut:
         self._mip = make_solver(self._whole, board.magnitude())
         self._lp = make_solver(self._summed, board.magnitude())
         self._brancher = Brancher(arrays, layout, self._lp)
-        self._tree: Tree[Box] = Tree(board, dive=True)
+        self._tree: Tree[Box] = Tree(
+            board, dive=True, opened=lambda box: Box(*(side[layout.opened] for side in box))
+        )
 
     def run(self, budget: Budget) -> bool:
         """Return whether every plan is accounted for."""
@@ -97,18 +99,19 @@ class BranchAndCut:
             self._board.offer(self._plan_of(point))
             if not self._board.rules_out(bound):
                 return self._finish_by_mip(bound, box, budget)
-        return []
+        return self._tree.close(bound, box)
 
     def _finish_by_mip(self, bound: float, box: Box, budget: Budget) -> list[Node]:
         """One pass. The MIP's solutions may hold subtours, but its bound is valid."""
         outcome = self._solve_whole(box, budget)
         if self._board.rules_out(bound := max(bound, outcome.bound)):
-            return []
+            return self._tree.close(bound, box)
         if not (outcome.finished and outcome.points):
             return self._tree.abandon(bound, box)
         if not separate(self._arrays, self._layout, outcome.points[-1]):
             # The solver's tolerance hid an overload or a cost. The board has judged this
             # plan, so cutting off exactly this one loses nothing.
+            self._tree.close(bound, box)
             self._add([_anything_but(self._layout, outcome.points[-1])])
         return [(bound, box)]
 

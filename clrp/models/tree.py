@@ -19,9 +19,7 @@ _DIVE_EVERY = 20  # diving finds plans, which best-first search would meet only 
 class Tree(Generic[Node]):
     """The lowest bound among the open nodes bounds every plan that the board has not seen."""
 
-    def __init__(
-        self, board: Scoreboard, *, dive: bool, opened: Callable[[Node], Box] | None = None
-    ) -> None:
+    def __init__(self, board: Scoreboard, *, dive: bool, opened: Callable[[Node], Box]) -> None:
         """`opened` gives a node's limits on the openings."""
         self._board, self._dive, self._opened = board, dive, opened
         self._closed: dict[bytes, Case] = {}  # the lowest, for each choice of depots
@@ -83,11 +81,10 @@ class Tree(Generic[Node]):
 
     def close(self, bound: float, node: Node) -> list[tuple[float, Node]]:
         """Remember the depots of plans that leave the tree, in case one ties with the best."""
-        if self._opened:
-            case = self._case(bound, node)
-            key = case.must.tobytes() + case.may.tobytes()
-            if key not in self._closed or bound < self._closed[key].bound:
-                self._closed[key] = case
+        case = self._case(bound, node)
+        key = case.must.tobytes() + case.may.tobytes()
+        if key not in self._closed or bound < self._closed[key].bound:
+            self._closed[key] = case
         return []
 
     def abandon(self, bound: float, node: Node) -> list[tuple[float, Node]]:
@@ -96,9 +93,8 @@ class Tree(Generic[Node]):
         return self.close(bound, node)
 
     def _report_depots(self) -> None:
-        if self._opened:
-            waiting = [self._case(bound, node) for bound, _, node in self._open]
-            self._board.depots.divide([*waiting, *self._closed.values()])
+        waiting = [self._case(bound, node) for bound, _, node in self._open]
+        self._board.depots.divide([*waiting, *self._closed.values()])
 
     def _case(self, bound: float, node: Node) -> Case:
         lower, upper = self._opened(node)

@@ -9,12 +9,15 @@ from clrp.budget import Budget, Clock
 from clrp.models.q_routes import raise_q_route_bound
 from clrp.models.set_partitioning import rules
 from clrp.models.set_partitioning.depot_sets import surviving_sets
-from clrp.models.set_partitioning.pricing import Duals, Pricer
+from clrp.models.set_partitioning.duals import Duals
+from clrp.models.set_partitioning.edge_bound import EdgeBound
+from clrp.models.set_partitioning.narrowing import narrow
+from clrp.models.set_partitioning.pricing import Pricer
 from clrp.models.set_partitioning.routes import ArcSpace, Routes
 from clrp.models.set_partitioning.triples import Triple, coefficients, violated_triples
 from clrp.models.weights import weigh
 from clrp.run import Run
-from tests.support import brute_force, feasible_plans, tiny_instance
+from tests.support import feasible_plans, tiny_instance
 
 
 def setting(seed, most_customers):
@@ -65,7 +68,7 @@ def test_an_overload_cut_removes_a_path_from_one_depot_only():
 
 def test_three_half_routes_break_a_triple_that_no_plan_breaks():
     halves = Routes.of([(0, [0, 3, 1]), (0, [1, 2]), (0, [2, 0])])
-    (triple, *_) = violated_triples(halves, np.full(3, 0.5), n=4, room=5)
+    (triple, *_) = violated_triples(halves, np.full(3, 0.5), n=4, present=[])
     assert coefficients([triple], halves, 4).sum() == 3
     instance = clrp.Instance.from_arrays(demands=[1] * 4, opening_costs=[0], travel=np.ones((5, 5)))
     arrays = Run(instance, time_limit=1).arrays
@@ -73,37 +76,82 @@ def test_three_half_routes_break_a_triple_that_no_plan_breaks():
         assert coefficients([triple], Routes.of(arrays.routes(plan)), 4).sum() <= 1
 
 
+class RandomDuals:
+    """With more customers than a path remembers, with triples, and with every route listed."""
+
+    def __init__(self, seed):
+        rng, n = np.random.default_rng(seed), 11
+        instance = clrp.Instance.from_arrays(
+            demands=rng.integers(3, 7, n) * rng.choice([1, 1.01]),
+            opening_costs=[0],
+            vehicle_capacity=14.5,
+            travel=rng.random((n + 1, n + 1)),
+        )
+        self.run = Run(instance, time_limit=600)
+        self.space = space = ArcSpace(self.run.arrays)
+        self.pricer = Pricer(space, weigh(self.run.arrays))
+        reduced = space.costs + rng.random(len(space.costs)) * (seed % 2) / 3
+        reduced[space.layout.assign] -= rng.random(n) * rng.uniform(0.5, 1.5)
+        picks = [rng.permutation(n).tolist() for _ in range(12)]
+        triples = [Triple(frozenset(p[:3]), frozenset(p[:8]), bit) for bit, p in enumerate(picks)]
+        self.duals = Duals(0.0, reduced, dict(zip(triples, rng.random(12) / 2, strict=True)))
+        groups = (g for size in range(1, 5) for g in combinations(range(n), size))
+        fitting = (g for g in groups if self.run.arrays.demands[list(g)].sum() <= 14.5)
+        self.every = Routes.of([(0, list(order)) for g in fitting for order in permutations(g)])
+
+    def reduced_costs(self, routes):
+        penalties = self.duals.penalties
+        counts = coefficients(list(penalties), routes, self.run.arrays.n)
+        return self.space.features(routes) @ self.duals.reduced + counts @ list(penalties.values())
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_pricing_misses_no_route_under_any_duals(seed):
-    """With more customers than a path remembers, and with triples."""
-    rng, n = np.random.default_rng(seed), 11
-    instance = clrp.Instance.from_arrays(
-        demands=rng.integers(3, 7, n) * rng.choice([1, 1.01]),
-        opening_costs=[0],
-        vehicle_capacity=14.5,
-        travel=rng.random((n + 1, n + 1)),
+    case = RandomDuals(seed)
+    sizes, banned = case.pricer.sizes, case.space.impossible
+    lowest = (case.reduced_costs(case.every) / case.every.total(sizes)).min()
+    for exact in (False, True):
+        priced = case.pricer.price(case.duals, banned, case.run.budget, exact=exact)
+        assert priced.proved == exact
+        assert (case.reduced_costs(priced.routes) < 0).all()
+    assert -math.inf < priced.saving <= min(0, lowest) * sizes.sum() + 1e-9
+    assert len(priced.routes.depots) or lowest >= 0
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_narrowing_keeps_every_route_under_the_limit(seed):
+    case = RandomDuals(seed)
+    space, costs = case.space, case.reduced_costs(case.every)
+    limit = max(np.quantile(costs, 0.03), 0.01)
+    narrowed = narrow(
+        case.pricer, case.duals, space.impossible, np.array([limit]), case.run.budget, listing=True
     )
-    run = Run(instance, time_limit=600)
-    space, weights = ArcSpace(run.arrays), weigh(run.arrays)
-    reduced = np.where(space.impossible, np.inf, space.costs)
-    reduced[space.layout.assign] -= rng.random(n) * rng.uniform(0.5, 1.5)
-    picks = [rng.permutation(n).tolist() for _ in range(12)]
-    triples = [Triple(frozenset(pick[:3]), frozenset(pick[:8])) for pick in picks]
-    duals = Duals(0.0, reduced, triples, rng.random(12) / 2)
+    good = case.every.pick(costs < limit - 1e-9)
+    assert not (space.features(good) @ narrowed.banned).any()
 
-    def rates(routes):
-        costs = (
-            space.features(routes) @ reduced + coefficients(triples, routes, n) @ duals.penalties
-        )
-        return costs / np.append(weights.sizes, 0)[routes.stops].sum(axis=1)
+    def priced(routes):
+        groups = (frozenset(stops) for _, stops in routes.listed())
+        return zip(groups, space.features(routes) @ space.costs, strict=True)
 
-    groups = (g for size in range(1, 5) for g in combinations(range(n), size))
-    fitting = (g for g in groups if run.arrays.demands[list(g)].sum() <= 14.5)
-    every = Routes.of([(0, list(order)) for group in fitting for order in permutations(group)])
-    found, bound = Pricer(space, weights, 1e-12).price(duals, run.budget, exact=True)
-    assert -math.inf < bound <= min(0, rates(every).min()) * weights.sizes.sum() + 1e-9
-    assert (rates(found) < 0).all()
-    assert len(found.depots) or rates(every).min() >= 0
+    listed = dict(priced(narrowed.pool))
+    assert len(listed) == len(narrowed.pool.depots) < len(costs) / 5
+    assert all(listed[group] <= cost + 1e-9 for group, cost in priced(good))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_edge_bound_and_its_duals_hold_for_each_plan(seed):
+    run, space, plans = setting(seed, 5)
+    edges = EdgeBound(space, plans[0][1] if plans else 1)
+    proofs = {}
+    for plan, cost in plans[::3]:
+        point = point_of(space, run.arrays.routes(plan))
+        opened = point[space.layout.opened] > 0
+        if (key := opened.tobytes()) not in proofs:
+            proofs[key] = edges.prove(opened, math.inf, run.budget)
+        bound, proof = proofs[key]
+        assert bound <= cost + 1e-9
+        assert proof.duals.constant + proof.duals.reduced @ point <= cost + 1e-9
+        assert all(holds(cut, point) for cut in proof.cuts)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -114,27 +162,9 @@ def test_the_q_route_bound_holds_for_each_plan_and_keeps_its_depots(seed):
         run.board.offer(max(plans, key=lambda pair: pair[1])[0])
         proof = raise_q_route_bound(arrays, weigh(arrays), run.board, run.budget, settle=3)
         assert run.result().lower_bound <= min(cost for _, cost in plans) * (1 + 1e-12)
-        sets = surviving_sets(arrays, proof, run.board, Budget(Clock(), 600))
+        sets = surviving_sets(arrays, proof, run.board, Budget(Clock(), 600), 100)
         bounds = {opened.tobytes(): bound for bound, opened in sets}
         for plan, cost in plans:
             opened = arrays.forced_open.copy()
             opened[[i for i, _ in arrays.routes(plan)]] = True
             assert bounds.get(opened.tobytes(), run.board.cost) <= cost * (1 + 1e-9)
-
-
-@pytest.mark.parametrize("model", ["set-partitioning", "three-index"])
-@pytest.mark.parametrize("seed", range(15))
-def test_a_proof_from_the_worst_plan_finds_the_best(seed, model):
-    instance = tiny_instance(seed, 4)
-    worst, _ = max(feasible_plans(instance), key=lambda pair: pair[1], default=(None, None))
-    result = clrp.solve(instance, method=None, model=model, start=worst)
-    assert result.cost == result.lower_bound == pytest.approx(brute_force(instance))
-
-
-def test_it_agrees_with_the_three_index_model_beyond_brute_force():
-    instance = clrp.generate(16, 2, seed=2, vehicle_capacity=150)
-    first, second = (
-        clrp.solve(instance, method=None, model=model, time_limit=200)
-        for model in ("set-partitioning", "three-index")
-    )
-    assert (first.status, second.status, first.cost) == ("optimal", "optimal", second.cost)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clrp.compiling import lean_kernel
+from clrp.compiling import lean_kernel, wide
 from clrp.heuristics.depot_race.moves import (
     exchange_tails,
     order_waiting,
@@ -13,7 +13,7 @@ from clrp.heuristics.depot_race.moves import (
     reroot,
     turn_around,
 )
-from clrp.heuristics.depot_race.network import Network, Nodes, Records, wide
+from clrp.heuristics.depot_race.network import Network, Nodes, Records
 from clrp.heuristics.depot_race.routing import (
     Routing,
     evaluate,

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from clrp.compiling import inlined_kernel
-from clrp.heuristics.depot_race.network import Network, wide
+from clrp.compiling import inlined_kernel, wide
+from clrp.heuristics.depot_race.network import Network
 from clrp.heuristics.depot_race.routing import Routing, free_slot, insert, refresh
 from clrp.heuristics.randomness import RandomState, below, uniform
 

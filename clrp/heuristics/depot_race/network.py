@@ -1,6 +1,5 @@
 """The instance as the search's kernels read it. Nodes are numbered as in the cost matrix."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,9 +10,6 @@ from clrp.numeric import LOAD_TOLERANCE, Floats
 
 Nodes = NDArray[np.int32]
 Records = Any  # a structured array, whose fields kernels read as attributes
-
-# Numba compiles a kernel anew for each type of integer, and each literal, that it is passed.
-wide: Callable[[Any], Any] = np.int64
 
 _MOST_NEIGHBOURS = 100
 _DEPOT = np.dtype(

@@ -28,9 +28,9 @@ from clrp.numeric import Floats
 from clrp.scoreboard import Scoreboard
 
 _HIGHEST_FINE = 1e7
-_LEEWAY = 0.1
-_PROGRESS = 0.03  # the share that a round of cuts must close, to earn another
-_HASTY = 0.15
+_LEEWAY = 0.1  # the most that a node may have when it is split
+_HASTY = 0.15  # its leeway while cuts are still closing much of the gap
+_PROGRESS = 0.03  # the share of the gap that a round of cuts must close, to earn another
 _STRAIN = 0.15  # of pricing's allowance; beyond it, no more triples
 _KEPT_MASTERS = 16
 _ROOMY_TREE = 2000  # in a larger one, nodes save memory by forgetting their duals
@@ -78,7 +78,7 @@ class BranchAndPrice:
         proof, converged = generated
         bound = max(bound, proof.bound) if proof else bound
         if board.rules_out(bound) or bound > self._arrays.cost_ceiling:
-            return tree.close(bound, node)
+            return tree.close(bound, self._narrower.fix_openings(node, proof) if proof else node)
         node = node._replace(
             routes=master.best_routes(), cuts=master.cuts, centre=proof.duals if proof else None
         )
@@ -126,9 +126,9 @@ class BranchAndPrice:
         splits = openings or fleets + splitting.route_splits(layout, point)
         rise = (master.value - node.last_value) / gap if gap > 0 else 0.0
         progressing = abs(rise) > _PROGRESS or master.value < bound - _LEEWAY * gap
-        cuts: list[Row | Triple] = [*self._arc_cuts(point)] if progressing or not splits else []
         if not splits:
-            return self._settle(bound, node, master, cuts, converged=converged)
+            return self._settle(bound, node, master, self._arc_cuts(point), converged=converged)
+        cuts: list[Row | Triple] = [*self._arc_cuts(point)] if progressing else []
         master.drop_slack_cuts()
         if progressing and len(cuts) < self._arrays.n / 5 and not openings:
             cuts += self._triples(master, node)
@@ -144,7 +144,9 @@ class BranchAndPrice:
         children = best.children(node._replace(centre=centre, last_value=-math.inf, leeway=_LEEWAY))
         return [(max(bound, self._bound_by_depots(child)), child) for child in children]
 
-    def _again(self, bound: float, node: Node, master: Master, cuts: list[Row | Triple]) -> Children:
+    def _again(
+        self, bound: float, node: Node, master: Master, cuts: list[Row | Triple]
+    ) -> Children:
         """The node goes back to the tree. Its LP is kept warm, if it still stands for the node."""
         if master.stands_for(node):
             if cuts:

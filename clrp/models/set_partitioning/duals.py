@@ -26,7 +26,8 @@ class Duals(NamedTuple):
             rest * self.constant + share * other.constant,
             rest * self.reduced + share * other.reduced,
             {
-                triple: rest * self.penalties.get(triple, 0) + share * other.penalties.get(triple, 0)
+                triple: rest * self.penalties.get(triple, 0)
+                + share * other.penalties.get(triple, 0)
                 for triple in self.penalties | other.penalties
             },
         )

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from clrp.compiling import kernel, lean_kernel
+from clrp.compiling import kernel, lean_kernel, wide
 from clrp.models.set_partitioning.graph import Graph, penalty
 from clrp.numeric import Bools, Floats, Ints
 
@@ -36,7 +36,7 @@ def enumerate_paths(
         if index == count:
             break
         this = labels[index]
-        a, so_far = np.int64(this.customer), driven[index]
+        a, so_far = wide(this.customer), driven[index]
         driven[index] = np.inf
         if so_far == _DROPPED:
             continue
@@ -77,7 +77,7 @@ def _survives(
 ) -> bool:
     """Compare a new label with its twins, and drop those that it beats."""
     new = labels[index]
-    b, other = np.int64(new.customer), new.sibling
+    b, other = wide(new.customer), new.sibling
     while other >= 0 and labels[other].memory == new.memory:
         twin = labels[other]
         if hashes[other] == hashes[index] and twin.customer == b and driven[other] != _DROPPED:

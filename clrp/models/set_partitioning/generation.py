@@ -38,7 +38,10 @@ def generate_columns(
     budget: Budget,
     report: Callable[[float], None],
 ) -> Generated | None:
-    """Go on until the bound is within `leeway` times the gap of the LP's value. None if it fails."""
+    """Go on until the bound is within `leeway` times the gap of the LP's value.
+
+    If `hasty`, also stop once that value stalls. Return None if the LP fails or time runs out.
+    """
     proof: Proof | None = None
     merit, stride = -math.inf, _FIRST_SHARE  # the centre's bound, as far as pricing has seen
     values: list[float] = []

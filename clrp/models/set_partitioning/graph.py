@@ -1,7 +1,7 @@
 """Reduced costs as the path kernels read them, and the steps that those kernels share.
 
 A path remembers the customers that it has visited for as long as they are near each later stop,
-and may not return to those. Such ng-routes (Baldacci, Mingozzi and Roberti 2011) include all routes.
+and may not return to those. Every route is such an ng-route (Baldacci, Mingozzi and Roberti 2011).
 """
 
 from typing import Any, NamedTuple

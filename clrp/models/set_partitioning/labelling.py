@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from clrp.compiling import kernel
+from clrp.compiling import kernel, wide
 from clrp.models.set_partitioning.graph import NEIGHBOURS, Graph, memory_after, penalty
 from clrp.numeric import Bools, Floats, Ints
 
@@ -46,7 +46,7 @@ def label(graph: Graph, onward: Floats, limit: float, heaviest: float, labels: A
     while queue:
         index = heapq.heappop(queue)[2]
         this = labels[index]
-        a, memory = np.int64(this.customer), np.int64(this.memory)
+        a, memory = wide(this.customer), wide(this.memory)
         if this.cost >= beaten_at[a, memory]:
             continue
         other = last_kept[a] if this.cost >= rivalled_at[a, memory] else -1
@@ -128,7 +128,7 @@ def label_quickly(graph: Graph, starts: Ints, sources: Ints, labels: Any) -> Flo
                     old, a = labels[parent], parent - before * n
                     new.load += old.load
                     new.state ^= old.state & graph.carried[a, b]
-                    new.memory = memory_after(graph, a, b, np.int64(old.memory))
+                    new.memory = memory_after(graph, a, b, wide(old.memory))
                 costs[level * n + b] = best + graph.visits[b]
                 closed[level * n + b] = best + graph.visits[b] + graph.back[b]
     return closed

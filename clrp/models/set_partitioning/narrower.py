@@ -18,7 +18,7 @@ from clrp.models.tree import Tree
 from clrp.numeric import Floats
 from clrp.scoreboard import Scoreboard
 
-MOST_MIP_ROUTES = 1500
+_MOST_MIP_ROUTES = 1500
 _MIP_SECONDS = 3
 _MOST_POOLED_ROUTES = 8_000_000  # over all open nodes
 _SHRINK = 0.7  # what a gap must shrink to, to earn another attempt
@@ -31,6 +31,13 @@ class Narrower:
         self._unlabelled_gap = self._unlisted_gap = math.inf  # the least at which each failed
         self._unsolved_routes = math.inf
 
+    def fix_openings(self, node: Node, proof: Proof) -> Node:
+        """Settle each depot whose reduced cost is more than the gap."""
+        (lower, upper), gap = node.opened, max(0.0, self._board.tie_limit - proof.bound)
+        values = proof.duals.reduced[: len(lower)]
+        opened = Box(np.where(-values > gap, upper, lower), np.where(values > gap, lower, upper))
+        return node if np.array_equal(opened, node.opened) else node._replace(opened=opened)
+
     def narrow(
         self, node: Node, master: Master, pricer: Pricer | PoolPricer, proof: Proof
     ) -> tuple[Node, float | None]:
@@ -40,10 +47,7 @@ class Narrower:
         if math.isinf(gap):
             return node, None
         limits = route_limits(proof.duals, node.opened, gap)
-        values, (lower, upper) = proof.duals.reduced[: arrays.m], node.opened
-        opened = Box(np.where(-values > gap, upper, lower), np.where(values > gap, lower, upper))
-        if not np.array_equal(opened, node.opened):
-            node = node._replace(opened=opened)
+        node = self.fix_openings(node, proof)
         if not node.pool:
             node, listed = self._label(node, master, proof, limits)
             if listed is None:
@@ -60,7 +64,7 @@ class Narrower:
                 impossible = self._pricer.space.impossible
                 node = node._replace(edge_rules=[], banned=impossible, centre=None)
             node = node._replace(pool=pool, routes=best)
-            if len(kept) <= min(MOST_MIP_ROUTES, _SHRINK * self._unsolved_routes):
+            if len(kept) <= min(_MOST_MIP_ROUTES, _SHRINK * self._unsolved_routes):
                 return node, self._finish_by_mip(node, pool, proof.bound)
         return node, None
 

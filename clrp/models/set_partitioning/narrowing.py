@@ -20,7 +20,7 @@ from clrp.models.set_partitioning.pricing import Pricer, onward_by_labels
 from clrp.models.set_partitioning.routes import Routes, joined
 from clrp.numeric import Bools, Floats
 
-MOST_ROUTES = 200_000
+_MOST_ROUTES = 200_000
 
 
 class Narrowed(NamedTuple):
@@ -58,7 +58,7 @@ def narrow(
         if pool is not None:
             routes = _enumerate(pricer, depot, graph, onward, limit)
             pool = None if routes is None else [*pool, routes]
-            if pool and sum(len(part.depots) for part in pool) > MOST_ROUTES:
+            if pool and sum(len(part.depots) for part in pool) > _MOST_ROUTES:
                 pool = None
     return Narrowed(banned | ~alive, joined(*pool) if pool else None)
 

@@ -47,7 +47,9 @@ def roots(
         root = root._replace(cuts=[*found.cuts] if found else [])
     if sets is None:
         return [(0.0, root)]
-    return [(bound, root._replace(opened=Box(1.0 * s, 1.0 * s))) for bound, s in sets]
+    return [
+        (bound, root._replace(opened=Box(s.astype(float), s.astype(float)))) for bound, s in sets
+    ]
 
 
 def from_each_depot(space: ArcSpace, routes: Routes, depots: Bools) -> Routes:

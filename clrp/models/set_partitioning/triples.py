@@ -5,6 +5,7 @@ only if it stays among the cut's remembered customers in between; counting less 
 """
 
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -106,5 +107,5 @@ def _memory(members: frozenset[int], stops: Any, visits: Floats) -> frozenset[in
     memory = set(members)
     for row in stops[visits[:, list(members)].sum(axis=1) > 1].tolist():
         hits = [position for position, j in enumerate(row) if j in members]
-        memory.update(min((row[a:b] for a, b in zip(hits, hits[1:], strict=False)), key=len))
+        memory.update(min((row[a:b] for a, b in pairwise(hits)), key=len))
     return frozenset(memory)

@@ -1,0 +1,83 @@
+"""The exact models against brute force and each other. CLRP_PROOF_SEEDS widens the sweep."""
+
+import os
+from functools import cache
+
+import numpy as np
+import pytest
+
+import clrp
+from clrp.heuristics import DepotRace
+from clrp.models import registry
+from clrp.models.set_partitioning import narrower, narrowing, roots
+from tests.support import feasible_plans, tiny_instance
+
+SEEDS = int(os.environ.get("CLRP_PROOF_SEEDS", 200))
+
+# Limits that send a small instance down the paths that only large ones would take.
+DEPOTS_FIRST = (registry, "_FEW_CUSTOMERS", 0)
+ROUTES = {
+    "usual": [],
+    "by edges": [DEPOTS_FIRST, (roots, "_LONG_ROUTE", 0)],
+    "no MIP": [DEPOTS_FIRST, (narrower, "_MOST_MIP_ROUTES", -1), (narrower, "_WIDEST_GAP", 1e9)],
+    "no listing": [DEPOTS_FIRST, (narrowing, "_MOST_ROUTES", -1), (roots, "_MOST_SETS", 0)],
+}
+
+
+def prove(instance, start, model, monkeypatch):
+    with monkeypatch.context() as patched:
+        for change in ROUTES.get(model, []):
+            patched.setattr(*change)
+        name = "set-partitioning" if model in ROUTES else model
+        result = clrp.solve(instance, method=None, model=name, start=start, time_limit=300)
+    assert not result.warnings
+    return result
+
+
+@cache
+def enumerated(seed):
+    instance = tiny_instance(seed, 4)
+    return instance, sorted(feasible_plans(instance), key=lambda pair: pair[1])
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_each_model_finds_the_optimum_and_is_right_about_the_depots(seed, monkeypatch):
+    instance, plans = enumerated(seed)
+    start = plans[[-1, -1, len(plans) // 9, 0][seed // 4 % 4]][0] if plans else None
+    for model in ("two-index", "three-index", list(ROUTES)[seed % 4]):
+        result = prove(instance, start, model, monkeypatch)
+        assert result.status == ("optimal" if plans else "infeasible")
+        forced = {depot.id for depot in instance.depots if depot.forced == "open"}
+        for plan, cost in plans:
+            if cost <= plans[0][1] * (1 + 1e-9):
+                assert result.cost == result.lower_bound == pytest.approx(cost)
+                opened = forced | set(plan.depots)
+                assert opened.issuperset(result.always_open)
+                assert opened.isdisjoint(result.never_open)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 25))
+def test_the_models_agree_beyond_brute_force_from_a_poor_plan(seed, monkeypatch):
+    tight = clrp.generate(12, 3, seed=seed, vehicle_capacity=[50, 70, 120][seed % 3])
+    instance = tight if seed % 2 else tiny_instance(seed, 12)
+    start = clrp.solve(instance, method=DepotRace(iterations=1), bound=False).plan
+    if start:  # its stops in the order of their ids: feasible unless an arc is forbidden
+        shuffled = clrp.Plan((route.depot, sorted(route.customers)) for route in start.routes)
+        start = shuffled if clrp.check(instance, shuffled) else start
+    first, *others = (
+        prove(instance, start, model, monkeypatch) for model in ("two-index", *ROUTES)
+    )
+    assert first.status in ("optimal", "infeasible")
+    for other in others:
+        assert (other.status, other.cost) == (first.status, pytest.approx(first.cost))
+
+
+def test_depots_that_tie_are_neither_always_nor_never_open(monkeypatch):
+    instance = clrp.Instance.from_arrays(
+        demands=[5, 5, 5],
+        opening_costs=[1, 20, 20, 500],
+        depot_capacities=[10, 5, 5, 15],
+        travel=np.ones((7, 7)),
+    )
+    result = prove(instance, None, "by edges", monkeypatch)
+    assert (result.status, result.always_open, result.never_open) == ("optimal", (1,), (4,))
