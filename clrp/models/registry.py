@@ -81,7 +81,7 @@ def _set_partitioning(run: Run, budget: Budget) -> None:
         # The larger the instance, the less the tree will add, and the longer this should run.
         first = budget.within(max(6, 0.15 * budget.deadline))
         proof = raise_q_route_bound(arrays, weights, board, first, settle=2 + (arrays.n / 50) ** 2)
-    if BranchAndPrice(arrays, weights, board, budget).run(proof) and board.plan is None:
+    if BranchAndPrice(arrays, board, budget).run(proof) and board.plan is None:
         board.prove_no_plan()
 
 

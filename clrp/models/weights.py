@@ -15,7 +15,8 @@ class Weights(NamedTuple):
     """A relaxation: every route fits its depot's room by size, and its limit by weight."""
 
     sizes: Floats  # demands in grid units, raised to at least 1 so that no walk is endless
-    rooms: Floats
+    rooms: Floats  # of each depot's vehicles
+    stores: Floats  # of the depots themselves
     weights: Ints  # sizes, rounded down
     limits: Ints
 
@@ -31,5 +32,7 @@ def weigh(arrays: Arrays) -> Weights:
     unit = max(unit, largest / _GRID)
     sizes = np.maximum(arrays.demands / unit, 1)
     added = (sizes - arrays.demands / unit).sum()
-    rooms = (arrays.vehicle_capacities / unit + added) * (1 + 2 * LOAD_TOLERANCE)
-    return Weights(sizes, rooms, sizes.astype(np.int64), rooms.astype(np.int64))
+    holds = np.array([arrays.vehicle_capacities, arrays.capacities])
+    holds = (holds / unit + added) * (1 + 2 * LOAD_TOLERANCE)
+    rooms, stores = holds if (sizes % 1).any() else np.floor(holds)
+    return Weights(sizes, rooms, stores, sizes.astype(np.int64), rooms.astype(np.int64))

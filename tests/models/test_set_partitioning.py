@@ -11,6 +11,7 @@ from clrp.models.set_partitioning import rules
 from clrp.models.set_partitioning.depot_sets import surviving_sets
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.edge_bound import EdgeBound
+from clrp.models.set_partitioning.load_cuts import load_cuts
 from clrp.models.set_partitioning.narrowing import narrow
 from clrp.models.set_partitioning.pricing import Pricer
 from clrp.models.set_partitioning.routes import ArcSpace, Routes
@@ -45,6 +46,27 @@ def test_every_plan_obeys_the_rules_at_its_own_cost(seed):
         assert space.costs @ point == pytest.approx(cost)
         assert all(holds(rule, point) for rule in rules.model_rules(run.arrays, space.layout))
         assert not list(rules.opening_cuts(space.layout, point))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_load_cut_keeps_every_plan_but_not_fractions_of_full_vehicles(seed):
+    rng = np.random.default_rng(seed)
+    unit = rng.choice([1, 0.1, 1000])
+    instance = clrp.Instance.from_arrays(
+        demands=unit * rng.permutation([5, 5, 4, 3, rng.integers(3)]),
+        opening_costs=[0, 0],
+        depot_capacities=unit * rng.integers(11, 14, 2),
+        vehicle_capacity=unit * 5 if seed % 2 else unit * 7,
+        travel=np.ones((7, 7)),
+    )
+    space = ArcSpace(arrays := Run(instance, time_limit=1).arrays)
+    cuts = list(load_cuts(space))
+    for plan, _ in feasible_plans(instance):
+        assert all(holds(cut, point_of(space, arrays.routes(plan))) for cut in cuts)
+    if seed % 2:
+        filled = point_of(space, [(0, [int(arrays.demands.argmax())])])
+        filled[2:] *= arrays.capacities[0] / arrays.demands.max()
+        assert not holds(cuts[0], filled)
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -84,14 +106,16 @@ class RandomDuals:
         instance = clrp.Instance.from_arrays(
             demands=rng.integers(3, 7, n) * rng.choice([1, 1.01]),
             opening_costs=[0],
+            depot_capacities=[38],
             vehicle_capacity=14.5,
             travel=rng.random((n + 1, n + 1)),
         )
         self.run = Run(instance, time_limit=600)
         self.space = space = ArcSpace(self.run.arrays)
-        self.pricer = Pricer(space, weigh(self.run.arrays))
+        self.pricer = Pricer(space)
         reduced = space.costs + rng.random(len(space.costs)) * (seed % 2) / 3
         reduced[space.layout.assign] -= rng.random(n) * rng.uniform(0.5, 1.5)
+        reduced[space.surplus] /= 5
         picks = [rng.permutation(n).tolist() for _ in range(12)]
         triples = [Triple(frozenset(p[:3]), frozenset(p[:8]), bit) for bit, p in enumerate(picks)]
         self.duals = Duals(0.0, reduced, dict(zip(triples, rng.random(12) / 2, strict=True)))

@@ -23,7 +23,6 @@ from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
 from clrp.models.set_partitioning.settling import cuts_against, routes_at
 from clrp.models.set_partitioning.triples import Triple, violated_triples
 from clrp.models.tree import Tree
-from clrp.models.weights import Weights
 from clrp.numeric import Floats
 from clrp.scoreboard import Scoreboard
 
@@ -39,11 +38,11 @@ Children = list[tuple[float, Node]]
 
 
 class BranchAndPrice:
-    def __init__(self, arrays: Arrays, weights: Weights, board: Scoreboard, budget: Budget) -> None:
+    def __init__(self, arrays: Arrays, board: Scoreboard, budget: Budget) -> None:
         self._arrays, self._board, self._budget = arrays, board, budget
         self._space = ArcSpace(arrays)
         self._magnitude = board.magnitude() or 1.0
-        self._pricer = Pricer(self._space, weights)
+        self._pricer = Pricer(self._space)
         self._tree: Tree[Node] = Tree(board, dive=False, opened=lambda node: node.opened)
         self._edges = EdgeBound(self._space, self._magnitude)
         self._narrower = Narrower(self._pricer, self._tree, board, budget)

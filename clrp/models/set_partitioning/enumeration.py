@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from clrp.compiling import kernel, lean_kernel, wide
-from clrp.models.set_partitioning.graph import Graph, penalty
+from clrp.models.set_partitioning.graph import Graph, light_fee, penalty
 from clrp.numeric import Bools, Floats, Ints
 
 _DROPPED = -1.0  # in place of a label's travel cost
@@ -42,7 +42,7 @@ def enumerate_paths(
             continue
         if count + n > most:
             return driven[:0], False
-        if this.cost + graph.back[a] < limit:
+        if this.cost + graph.back[a] + light_fee(graph, this.load) < limit:
             driven[index] = so_far + travel[a, n]
         _mark(labels, index, visited, True)
         left, slack = int(graph.room - this.load), limit - this.cost

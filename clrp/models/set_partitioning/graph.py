@@ -35,6 +35,10 @@ class Graph(NamedTuple):
     back: Floats
     visits: Floats
     room: float
+    # The price of a route's surplus is in the costs as if it were linear, so a route with less
+    # than the `rest` has been refunded too much.
+    surplus_price: float
+    rest: float
     sizes: Floats
     neighbours: Ints
     bits: Ints  # [j, k]: k's bit in j's memory, or 0
@@ -63,6 +67,11 @@ def onward_by_walks(graph: Graph) -> Floats:
     best = cheapest_walks(whole_costs(graph.back, unit), reverse, rebates, weights, limit).best
     within = np.minimum.accumulate(np.ascontiguousarray(best.T), axis=0)
     return np.where(within < NO_WALK, within * unit, np.inf)
+
+
+@inlined_kernel
+def light_fee(graph: Graph, load: float) -> float:
+    return graph.surplus_price * max(0.0, graph.rest - load)
 
 
 @inlined_kernel

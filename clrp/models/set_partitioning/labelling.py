@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from clrp.compiling import kernel, wide
-from clrp.models.set_partitioning.graph import NEIGHBOURS, Graph, memory_after, penalty
+from clrp.models.set_partitioning.graph import NEIGHBOURS, Graph, light_fee, memory_after, penalty
 from clrp.numeric import Bools, Floats, Ints
 
 MOST_WORK = 150_000_000  # keeps one call to about half a second
@@ -25,7 +25,8 @@ def label(graph: Graph, onward: Floats, limit: float, heaviest: float, labels: A
 
     Labels are taken by rising load. One is dropped if an earlier one at its customer remembers
     no more and is no dearer, even after paying for the triples that only it has half visited:
-    whatever follows the later one can follow the earlier, at no more cost.
+    whatever follows the later one can follow the earlier, at no more cost, as the price of a
+    route's surplus is convex in its load.
     """
     n, width, room = len(graph.sizes), 1 << NEIGHBOURS, graph.room
     beaten_at = np.full((n, width), np.inf)  # by memory: any label this dear is dominated
@@ -38,7 +39,8 @@ def label(graph: Graph, onward: Floats, limit: float, heaviest: float, labels: A
     for j in range(n):
         if graph.sizes[j] <= room and graph.leave[j] + onward[int(room), j] < limit:
             new = labels[count]
-            new.cost, new.load = graph.leave[j] + graph.visits[j], graph.sizes[j]
+            new.load = graph.sizes[j]
+            new.cost = graph.leave[j] + graph.visits[j] + light_fee(graph, new.load)
             new.customer, new.memory, new.state, new.parent = j, 1, graph.members[j], -1
             closed[count] = np.inf
             heapq.heappush(queue, (new.load, new.cost, count))
@@ -60,7 +62,8 @@ def label(graph: Graph, onward: Floats, limit: float, heaviest: float, labels: A
             continue
         this.sibling, last_kept[a] = last_kept[a], index
         closed[index] = this.cost + graph.back[a]
-        cheapest[int(this.load), a] = min(cheapest[int(this.load), a], this.cost)
+        linear = this.cost - light_fee(graph, this.load)
+        cheapest[int(this.load), a] = min(cheapest[int(this.load), a], linear)
         worst, superset = this.cost + penalty(graph, a, this.state), memory
         while superset < width:
             beaten_at[a, superset] = min(beaten_at[a, superset], worst)
@@ -70,7 +73,7 @@ def label(graph: Graph, onward: Floats, limit: float, heaviest: float, labels: A
         work += n
         if count + n > len(labels) or work > MOST_WORK:
             return Labelled(closed[:count], cheapest, used, MOST_WORK + 1)
-        left, slack = int(room - this.load), limit - this.cost
+        left, slack = int(room - this.load), limit - linear
         for b in range(n):
             if not graph.links[a, b] + onward[left, b] < slack or graph.bits[a, b] & memory:
                 continue
@@ -79,7 +82,7 @@ def label(graph: Graph, onward: Floats, limit: float, heaviest: float, labels: A
                 continue
             used[a, b] = True
             state = this.state & graph.carried[a, b]
-            cost = this.cost + graph.links[a, b] + graph.visits[b]
+            cost = linear + graph.links[a, b] + graph.visits[b] + light_fee(graph, load)
             cost += penalty(graph, b, state & graph.members[b])
             kept = memory_after(graph, a, b, memory)
             if cost < beaten_at[b, kept]:
@@ -131,6 +134,7 @@ def label_quickly(graph: Graph, starts: Ints, sources: Ints, labels: Any) -> Flo
                     new.memory = memory_after(graph, a, b, wide(old.memory))
                 costs[level * n + b] = best + graph.visits[b]
                 closed[level * n + b] = best + graph.visits[b] + graph.back[b]
+                closed[level * n + b] += light_fee(graph, new.load)
     return closed
 
 

@@ -40,7 +40,7 @@ def narrow(
     """None if there are too many paths even to label."""
     layout, m = pricer.space.layout, pricer.space.arrays.m
     alive = np.zeros_like(banned)
-    alive[layout.opened] = alive[layout.vehicles] = True
+    alive[layout.opened] = alive[layout.vehicles] = alive[pricer.space.surplus] = True
     pool: list[Routes] | None = [Routes.of([])] if listing else None
     for depot, graph in pricer.graphs(duals, banned):
         limit = float(limits[depot])

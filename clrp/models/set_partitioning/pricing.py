@@ -26,12 +26,11 @@ from clrp.models.set_partitioning.labelling import (
 )
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
 from clrp.models.set_partitioning.triples import BITS
-from clrp.models.weights import Weights
 from clrp.numeric import Bools, Floats, Ints
 
 _MOST_LABELS = 1_500_000
 _NEAR = 12  # links of each customer that quick pricing starts with
-_VISITS = 5  # of each customer, by the routes of one pricing
+_VISITS = 5.0  # of each customer, by the routes of one pricing
 
 
 class Priced(NamedTuple):
@@ -44,8 +43,8 @@ class Priced(NamedTuple):
 
 
 class Pricer:
-    def __init__(self, space: ArcSpace, weights: Weights) -> None:
-        self.space, self.sizes, self._rooms = space, weights.sizes, weights.rooms
+    def __init__(self, space: ArcSpace) -> None:
+        self.space, self.sizes = space, space.weights.sizes
         self.labels = np.empty(_MOST_LABELS, LABEL)
         self.strain = 0.0  # the share of its allowance that the last exact pricing took
         arrays = space.arrays
@@ -104,7 +103,8 @@ class Pricer:
         return label(graph, onward, limit, math.inf, self.labels)
 
     def graphs(self, duals: Duals, banned: Bools) -> Iterator[tuple[int, Graph]]:
-        layout, m, n = self.space.layout, self.space.arrays.m, self.space.arrays.n
+        space = self.space
+        layout, m, n = space.layout, space.arrays.m, space.arrays.n
         members, carried = np.zeros(n, np.int64), np.zeros((n, n), np.int64)
         penalties = np.zeros((n, BITS))
         for triple, penalty in duals.penalties.items():
@@ -116,9 +116,11 @@ class Pricer:
         reduced = np.where(banned, np.inf, duals.reduced)
         links = reduced[layout.arcs[m:, m:]]
         for i in np.flatnonzero(~banned[layout.assign].all(axis=1)).tolist():
-            leave = reduced[layout.arcs[i, m:]] + reduced[layout.vehicles[i]]
-            back, visits = reduced[layout.arcs[m:, i]], reduced[layout.assign[i]]
-            yield i, Graph(leave, links, back, visits, float(self._rooms[i]), *shared)
+            price, rest = float(duals.reduced[space.surplus[i]]), float(space.rests[i])
+            leave = reduced[layout.arcs[i, m:]] + reduced[layout.vehicles[i]] - price * rest
+            visits = reduced[layout.assign[i]] + price * self.sizes
+            back, room = reduced[layout.arcs[m:, i]], float(space.weights.rooms[i])
+            yield i, Graph(leave, links, back, visits, room, price, rest, *shared)
 
 
 def onward_by_labels(opposite: Labelled) -> Floats:

@@ -10,6 +10,7 @@ from clrp.models.q_routes import DepotBound
 from clrp.models.set_partitioning.depot_sets import surviving_sets
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.edge_bound import EdgeBound
+from clrp.models.set_partitioning.load_cuts import load_cuts
 from clrp.models.set_partitioning.node import Node
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
 from clrp.models.set_partitioning.rules import model_rules
@@ -27,7 +28,8 @@ def roots(
     """One for each set of depots, if few are left. Otherwise the tree branches on openings."""
     arrays, layout = space.arrays, space.layout
     box = Box(arrays.forced_open.astype(float), np.ones(arrays.m))
-    root = Node(box, model_rules(arrays, layout), [], [], space.impossible, Routes.of([]))
+    rules = [*model_rules(arrays, layout), *load_cuts(space)]
+    root = Node(box, rules, [], [], space.impossible, Routes.of([]))
     if proof is None:
         return [(0.0, root)]
     reduced = space.costs.copy()

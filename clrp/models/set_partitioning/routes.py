@@ -8,6 +8,7 @@ from scipy import sparse
 
 from clrp.arrays import Arrays, IndexedRoute
 from clrp.models.layout import Layout
+from clrp.models.weights import weigh
 from clrp.numeric import LOAD_TOLERANCE, Bools, Floats, Ints
 
 
@@ -49,7 +50,7 @@ class ArcSpace:
 
     def __init__(self, arrays: Arrays) -> None:
         m, n = arrays.m, arrays.n
-        self.arrays = arrays
+        self.arrays, self.weights = arrays, weigh(arrays)
         self.layout = Layout(
             opened=np.arange(m),
             vehicles=m + np.arange(m),
@@ -57,10 +58,12 @@ class ArcSpace:
             arcs=2 * m + m * n + np.arange((m + n) ** 2).reshape(m + n, m + n),
         )
         arcs = np.where(np.eye(m + n), np.inf, arrays.costs).ravel()
-        self.impossible: Bools = np.concatenate(
-            [np.zeros(2 * m, bool), ~arrays.can_serve.ravel(), np.isinf(arcs)]
-        )
-        costs = np.concatenate([arrays.opening_costs, arrays.route_costs, np.zeros(m * n), arcs])
+        # One more variable a depot, for `load_cuts`.
+        self.surplus = self.layout.arcs.max() + 1 + np.arange(m)
+        self.rests = self.weights.stores % np.maximum(self.weights.rooms, 1)
+        visits = np.where(arrays.can_serve, 0, np.inf).ravel()
+        costs = np.concatenate([arrays.opening_costs, arrays.route_costs, visits, arcs, np.zeros(m)])
+        self.impossible: Bools = np.isinf(costs)
         self.costs: Floats = np.where(self.impossible, 0, costs)
         self.is_symmetric = np.array_equal(arrays.costs, arrays.costs.T)
 
@@ -81,6 +84,8 @@ class ArcSpace:
             layout.assign[homes[row], routes.stops[row, position]],
             layout.arcs[nodes[row, position], nodes[row, position + 1]],
         ]
-        rows = np.concatenate([np.arange(count), np.arange(count), row, row])
-        entries = np.ones(len(rows)), (rows, np.concatenate(columns))
+        each, surplus = np.arange(count), routes.total(self.weights.sizes) - self.rests[homes]
+        amounts = np.append(np.ones(2 * count + 2 * len(row)), np.maximum(surplus, 0))
+        rows = np.concatenate([each, each, row, row, each])
+        entries = amounts, (rows, np.concatenate([*columns, self.surplus[homes]]))
         return sparse.csr_array(entries, shape=(count, len(self.costs)))
