@@ -15,7 +15,7 @@ from clrp.instance import Instance
 from clrp.models.arc_formulation import Formulation
 from clrp.models.arc_solving import Solving
 from clrp.models.export import export
-from clrp.models.highs import HighsSolver
+from clrp.models.highs_solver import HighsSolver
 from clrp.models.model import Model, Prover
 from clrp.models.other_solvers import PyomoSolver, require_solver
 from clrp.models.program import SolverFactory

@@ -9,7 +9,7 @@ from clrp.models.arc_formulation import Formulation
 from clrp.models.branch_and_cut import BranchAndCut
 from clrp.models.compiled_model import CompiledModel, OutOfTimeError
 from clrp.models.edges import on_edges
-from clrp.models.highs import HighsSolver
+from clrp.models.highs_solver import HighsSolver
 from clrp.models.layout import Layout
 from clrp.models.program import SolverFactory
 from clrp.numeric import Floats

@@ -10,7 +10,7 @@ from pyomo.repn import generate_standard_repn
 
 from clrp.budget import Budget
 from clrp.errors import InputError
-from clrp.models.highs import HighsSolver
+from clrp.models.highs_solver import HighsSolver
 from clrp.models.program import Box, Program, Row
 from clrp.numeric import Bools, Floats, Ints
 

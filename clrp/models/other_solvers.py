@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from clrp.budget import Budget
 from clrp.errors import InputError
-from clrp.models.highs import cost_scale
+from clrp.highs import cost_scale
 from clrp.models.program import UNFINISHED, Box, Outcome, Program
 from clrp.numeric import Floats
 

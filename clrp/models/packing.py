@@ -9,7 +9,7 @@ import numpy as np
 
 from clrp.arrays import Arrays
 from clrp.budget import Budget
-from clrp.models.highs import HighsSolver
+from clrp.models.highs_solver import HighsSolver
 from clrp.models.program import Box, Program, Row
 from clrp.plan import Plan
 from clrp.scoreboard import Scoreboard

@@ -63,7 +63,8 @@ def test_each_instance_is_bounded_once_from_its_best_plan(monkeypatch):
     monkeypatch.setattr(clrp, "bound", bound)
     experiment = bench.run(street(), [trips, tour], seeds=2, bound_time_limit=7, model="radial")
     best = tour(street(), 1, 0)
-    assert calls[1:] == [{"model": "radial", "start": best, "time_limit": 7, "threads": 1}]
+    options = {"model": "radial", "start": best, "time_limit": 7, "threads": 1, "progress": None}
+    assert calls[1:] == [options]
     assert experiment.table()[1]["bound_gap_percent"] == 10
 
 

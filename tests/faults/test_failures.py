@@ -12,7 +12,7 @@ from clrp.arrays import Arrays
 from clrp.budget import Budget, Clock
 from clrp.compiling import paused_while_compiling
 from clrp.heuristics import DepotRace, randomness
-from clrp.models.highs import quiet_highs, run_within
+from clrp.highs import quiet_highs, run_within
 from tests.support import CASES, brute_force, tiny_instance
 
 FLEET = clrp.read(CASES / "fleet-limit.txt")

@@ -9,7 +9,7 @@ import pytest
 
 import clrp
 from clrp.models import ThreeIndex
-from clrp.models.highs import HighsSolver
+from clrp.models.highs_solver import HighsSolver
 from clrp.run import Run
 from tests.support import CASES, brute_force, feasible_plans, tiny_instance
 

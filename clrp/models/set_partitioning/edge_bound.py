@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from clrp.budget import Budget
+from clrp.highs import DEAREST, Status, basic_rows, cost_scale, packed, quiet_highs, run_lp
 from clrp.models.capacity_cuts import capacity_cut, routes_needed, violated_sets
-from clrp.models.highs import DEAREST, Status, basic_rows, cost_scale, packed, quiet_highs, run_lp
 from clrp.models.program import Row
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.routes import ArcSpace

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from clrp.budget import Budget
-from clrp.models.highs import DEAREST, Status, basic_rows, cost_scale, packed, quiet_highs, run_lp
+from clrp.highs import DEAREST, Status, basic_rows, cost_scale, packed, quiet_highs, run_lp
 from clrp.models.program import Box, Program, Row
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.node import Node

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from clrp.budget import Budget
-from clrp.models.highs import HighsSolver
+from clrp.models.highs_solver import HighsSolver
 from clrp.models.program import Box
 from clrp.models.set_partitioning.generation import Proof
 from clrp.models.set_partitioning.master import Master

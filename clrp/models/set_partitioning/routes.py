@@ -62,7 +62,9 @@ class ArcSpace:
         self.surplus = self.layout.arcs.max() + 1 + np.arange(m)
         self.rests = self.weights.stores % np.maximum(self.weights.rooms, 1)
         visits = np.where(arrays.can_serve, 0, np.inf).ravel()
-        costs = np.concatenate([arrays.opening_costs, arrays.route_costs, visits, arcs, np.zeros(m)])
+        costs = np.concatenate(
+            [arrays.opening_costs, arrays.route_costs, visits, arcs, np.zeros(m)]
+        )
         self.impossible: Bools = np.isinf(costs)
         self.costs: Floats = np.where(self.impossible, 0, costs)
         self.is_symmetric = np.array_equal(arrays.costs, arrays.costs.T)
