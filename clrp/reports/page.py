@@ -69,7 +69,7 @@ def format_summary(item: Result | Comparison) -> str:
     header = ["Open depot", "Routes", "Customers", "Load", "Capacity", "Cost"]
     return _render(
         "summary.html",
-        sentence=cost + wording.conclusion(item),
+        sentence=f"{cost}{wording.conclusion(item)} {wording.settled_depots(item)}".strip(),
         cells=[header, *cells] if cells else [],
     )
 
@@ -94,6 +94,7 @@ def _environment() -> Environment:
         wording.label,
         wording.counted,
         wording.conclusion,
+        wording.settled_depots,
     ):
         environment.filters[word.__name__] = word
     return environment

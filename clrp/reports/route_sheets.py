@@ -5,7 +5,7 @@ from typing import Any
 from clrp.formats.tables.sheets import Rows
 from clrp.numeric import plain
 from clrp.reports.ledger import Ledger
-from clrp.reports.wording import conclusion
+from clrp.reports.wording import conclusion, settled_depots
 from clrp.roads import Roads
 
 _LONGEST_CELL = 32_767
@@ -64,6 +64,7 @@ def _summary(ledger: Ledger) -> Rows:
         ("Open depots", len(ledger.open_accounts)),
         ("Routes", len(ledger.trips)),
         ("Conclusion", conclusion(result)),
+        ("Proved of the depots", settled_depots(result) or None),
         *(("Warning", warning) for warning in result.warnings),
         ("To try a change", "Edit the sheet Stops, then run clrp check on this file."),
     ]

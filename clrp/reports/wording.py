@@ -7,6 +7,8 @@ from clrp.errors import printable
 from clrp.instance import Customer, Depot
 from clrp.result import Result
 
+_MOST_LISTED = 12
+
 
 def one_line(text: object) -> str:
     return printable(re.sub(r"[\n\t]+", " ", str(text)))
@@ -34,6 +36,23 @@ def percent(share: float | None) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def settled_depots(result: Result) -> str:
+    """What is proved about the choice of depots, if anything."""
+    always, never = (
+        [label(depot) for depot in result.instance.depots if depot.id in ids]
+        for ids in (set(result.always_open), set(result.never_open))
+    )
+    every = f"Every cheapest plan opens {_listed(always, 'and')}." if always else ""
+    none = f"No cheapest plan opens {_listed(never, 'or')}." if never else ""
+    return f"{every} {none}".strip()
+
+
+def _listed(names: list[str], joint: str) -> str:
+    if len(names) > _MOST_LISTED:
+        names = [*names[: _MOST_LISTED - 1], f"{len(names) - _MOST_LISTED + 1:,} others"]
+    return f"{', '.join(names[:-1])} {joint} {names[-1]}" if len(names) > 1 else names[0]
 
 
 def conclusion(result: Result) -> str:

@@ -127,3 +127,17 @@ def test_the_conclusion_rounds_in_the_safe_direction():
         conclusion(result)
         == "No plan can cost less than 8,999, so a better one could save at most 10.1%."
     )
+
+
+def test_settled_depots_reach_every_report_and_come_back_from_json(tmp_path):
+    result = replace(RESULT, always_open=("A",), never_open=("B",))
+    for suffix in ("json", "html", "xlsx"):
+        clrp.save(result, tmp_path / f"x.{suffix}")
+    again = clrp.read_result(tmp_path / "x.json", result.instance)
+    assert (again.always_open, again.never_open) == (("A",), ("B",))
+    summary = dict(openpyxl.load_workbook(tmp_path / "x.xlsx")["Summary"].values)
+    page = (tmp_path / "x.html").read_text("utf-8")
+    for text in (summary["Proved of the depots"], page, result._repr_html_()):
+        assert "Every cheapest plan opens A " in text
+        assert "No cheapest plan opens B." in text
+    assert "Never open   B" in describe_result(result)
