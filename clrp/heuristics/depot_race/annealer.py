@@ -2,9 +2,10 @@
 
 import math
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -19,8 +20,9 @@ from clrp.numeric import Floats
 DepotSet = frozenset[int]
 
 # Starting temperatures, as multiples of a typical leg's cost.
-HOT, WARM = 2.0, 0.2
-_COLD = 0.03
+HOT, WARM = 1.2, 0.2
+NO_TOUR = np.zeros(0, np.int32)
+_COLD = 0.02
 _CHUNK = 2000  # iterations between looks at the clock
 
 
@@ -31,6 +33,7 @@ class Job:
     iterations: int
     heat: float
     caution: float = 0.5  # the first price of overload, in trips for an average demand
+    focus: Nodes | None = None  # the customers to work around, if not all
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,10 @@ class Candidate:
         return self.overload, self.cost
 
 
+Batches = Iterator[list[Candidate]]
+by_rank = attrgetter("rank")
+
+
 def to_tour(routes: Iterable[IndexedRoute], m: int) -> Nodes:
     return np.array([x for i, stops in routes for x in (i, *(m + j for j in stops))], np.int32)
 
@@ -55,6 +62,12 @@ def to_tour(routes: Iterable[IndexedRoute], m: int) -> Nodes:
 def to_routes(tour: Nodes, m: int) -> list[IndexedRoute]:
     pieces = np.split(tour, np.flatnonzero(tour < m)[1:])
     return [(int(piece[0]), (piece[1:] - m).tolist()) for piece in pieces]
+
+
+def following(tour: Nodes, m: int) -> Nodes:
+    """The node that a vehicle drives to from each place in the tour."""
+    homes, shifted = tour[tour < m][np.cumsum(tour < m) - 1], np.roll(tour, -1)
+    return np.where(shifted < m, homes, shifted)
 
 
 def opened_by(tour: Nodes, arrays: Arrays) -> DepotSet:
@@ -65,7 +78,7 @@ class Annealer:
     def __init__(self, arrays: Arrays, budget: Budget, pool: Executor) -> None:
         self.network = build_network(arrays)
         self.iterations = 0
-        self._arrays, self._budget, self._pool = arrays, budget, pool
+        self.arrays, self.budget, self.pool = arrays, budget, pool
         self._seeds = np.random.SeedSequence(budget.seed)
         self._workspace = threading.local()
         near = np.take_along_axis(arrays.costs, self.network.neighbours[:, 1:6], axis=1)
@@ -76,18 +89,21 @@ class Annealer:
         is_first = not self.iterations  # however short the time, try for one plan
 
         def attempt(job: Job, seed: np.random.SeedSequence) -> Candidate | None:
-            return self._anneal(job, seed) if is_first or not self._budget.expired else None
+            return self._anneal(job, seed) if is_first or not self.budget.expired else None
 
         self.iterations += sum(job.iterations for job in jobs)
-        results = self._pool.map(attempt, jobs, self._seeds.spawn(len(jobs)))
+        results = self.pool.map(attempt, jobs, self._seeds.spawn(len(jobs)))
         return [result for result in results if result]
 
     def _anneal(self, job: Job, seed: np.random.SeedSequence) -> Candidate:
-        arrays, budget = self._arrays, self._budget
+        arrays, budget = self.arrays, self.budget
         if not hasattr(self._workspace, "routing"):
             self._workspace.routing = empty_routing(arrays.m, arrays.n)
         depots = [i for i in sorted(job.depots) if arrays.max_vehicles[i]]
-        routing = self._workspace.routing._replace(open_depots=np.array(depots, np.int32))
+        centres = arrays.m + np.arange(arrays.n) if job.focus is None else job.focus
+        routing = self._workspace.routing._replace(
+            open_depots=np.array(depots, np.int32), centres=centres.astype(np.int32)
+        )
         random = random_state(np.random.default_rng(seed))
 
         depot_cost = _finite_mean(arrays.costs[depots, arrays.m :].min(axis=0))
@@ -99,7 +115,7 @@ class Annealer:
         walk["temperature"] = job.heat * leg
         walk["cooling"] = (_COLD / job.heat) ** (1 / job.iterations)
         walk["lowest_price"] = price / 1000
-        walk["promise_price"] = price * max(1, job.iterations / (20 * arrays.n))
+        walk["promise_price"] = price * max(1, job.iterations / (20 * len(centres)))
         walk["promise"] = walk["best_cost"] = walk["best_overload"] = math.inf
 
         tour = np.zeros(2 * arrays.n + 1, np.int32)
@@ -117,10 +133,9 @@ class Annealer:
         return Candidate(tour, opened, opening + cost, overload, opening + promise)
 
     def _forbidden_arcs(self, tour: Nodes) -> int:
-        is_depot = tour < self._arrays.m
-        homes = tour[is_depot][np.cumsum(is_depot) - 1]
-        following = np.where(np.roll(is_depot, -1), homes, np.roll(tour, -1))
-        return int(np.isinf(self._arrays.costs[tour, following]).sum())
+        if not self.arrays.has_forbidden_arcs:
+            return 0
+        return int(np.isinf(self.arrays.costs[tour, following(tour, self.arrays.m)]).sum())
 
 
 def _finite_mean(costs: Floats) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 from clrp.compiling import lean_kernel, wide
 from clrp.heuristics.depot_race.moves import (
     exchange_tails,
+    list_hosts,
     order_waiting,
     reinsert,
     remove_strings,
@@ -20,6 +21,7 @@ from clrp.heuristics.depot_race.routing import (
     free_slot,
     recount,
     refresh,
+    rise,
     settle,
     write_tour,
 )
@@ -39,13 +41,13 @@ WALK = np.dtype(
     ]
 )
 
-_MEAN_REMOVED = 10
+_MEAN_REMOVED = 8
 _LONGEST_STRING = 10
-_TAIL_RATE = 0.1  # exchange tails instead of ruining
+_TAIL_RATE = 0.15  # exchange tails instead of ruining
 _EVICT_RATE = 0.02  # move a ruined route to another depot
 _NEW_ROUTE_RATE = 0.02
 _REROOT_RATE = 0.5
-_FITTING_SHARE = 0.3  # prices of overload adapt until this share of the walk has none
+_FITTING_SHARE = 0.5  # prices of overload adapt until this share of the walk has none
 _PRICE_PERIOD = 100
 _NO_DEPOT = -1
 
@@ -59,20 +61,19 @@ def load_tour(network: Network, routing: Routing, tour: Nodes, random: RandomSta
     settle(routing, True)
     status.slots = 0
     for i in range(m):
-        routing.use[i].load, routing.use[i].routes = 0.0, 0
+        routing.use[i].load, routing.use[i].routes, routing.use[i].fleet = 0.0, 0, 0
+    for depot in routing.open_depots:
+        routing.use[depot].fleet = network.depots[depot].max_vehicles
     for node in range(len(routing.slot_of)):
         routing.slot_of[node] = -1
     start = 0
     for end in range(1, len(tour) + 1):
         if end == len(tour) or tour[end] < m:
-            for depot in routing.open_depots:
-                if depot == tour[start] and (
-                    routing.use[depot].routes < network.depots[depot].max_vehicles
-                ):
-                    slot = free_slot(routing)
-                    for p in range(1, end - start):
-                        routing.stops[slot, p] = tour[start + p]
-                    refresh(network, routing, slot, end - start - 1, wide(depot))
+            if routing.use[tour[start]].routes < routing.use[tour[start]].fleet:
+                slot = free_slot(routing)
+                for p in range(1, end - start):
+                    routing.stops[slot, p] = tour[start + p]
+                refresh(network, routing, slot, end - start - 1, wide(tour[start]))
             start = end
     for customer in range(m, len(routing.slot_of)):
         if routing.slot_of[customer] < 0:
@@ -81,17 +82,18 @@ def load_tour(network: Network, routing: Routing, tour: Nodes, random: RandomSta
             status.waiting += 1
     if status.waiting:
         order_waiting(network, routing, random)
-        reinsert(network, routing, False, random)
-    for slot in range(status.slots):
-        reroot(network, routing, slot, wide(_NO_DEPOT))
+        # Every route has been touched, so all are listed.
+        reinsert(network, routing, list_hosts(network, routing, wide(m)), False, math.inf, random)
     settle(routing, True)
+    recount(routing)
 
 
 @lean_kernel
-def _perturb(network: Network, routing: Routing, random: RandomState) -> None:
-    m, n, status = len(network.depots), len(routing.waiting), routing.status[0]
-    centre = m + below(random, n)
-    choice = uniform(random)
+def _perturb(network: Network, routing: Routing, allowance: float, random: RandomState) -> bool:
+    """Make a random edit, and return whether it adds no more than the allowance."""
+    n, status = len(routing.waiting), routing.status[0]
+    centre = wide(routing.centres[below(random, len(routing.centres))])
+    choice, rerooting = uniform(random), uniform(random) < _REROOT_RATE
     if choice < _TAIL_RATE and n > 1:
         other = wide(network.neighbours[centre, 1 + below(random, min(n - 1, 10))])
         for customer in (centre, other):
@@ -106,10 +108,16 @@ def _perturb(network: Network, routing: Routing, random: RandomState) -> None:
             slot = wide(routing.touched[0])
             reroot(network, routing, slot, wide(routing.routes[slot].depot))
         order_waiting(network, routing, random)
-        reinsert(network, routing, uniform(random) < _NEW_ROUTE_RATE, random)
-    if uniform(random) < _REROOT_RATE:
+        hosts = list_hosts(network, routing, centre)
+        new_route = uniform(random) < _NEW_ROUTE_RATE
+        # Another depot may yet make up for dear insertions.
+        left = math.inf if rerooting else allowance - rise(network, routing)
+        if not reinsert(network, routing, hosts, new_route, left, random):
+            return False
+    if rerooting:
         for k in range(status.touched):
             reroot(network, routing, wide(routing.touched[k]), wide(_NO_DEPOT))
+    return rise(network, routing) <= allowance
 
 
 @lean_kernel
@@ -142,14 +150,11 @@ def anneal(
             walk.best_overload, walk.best_cost = overload, cost
             write_tour(routing, best_tour)
 
-        _perturb(network, routing, random)
-        trial = evaluate(network, routing)
-        rise = trial[0] - cost + status.vehicle_price * (trial[1] - vehicle_overload)
-        rise += status.depot_price * (trial[2] - depot_overload)
-        accept = rise <= -walk.temperature * math.log(1 - uniform(random))
+        allowance = -walk.temperature * math.log(1 - uniform(random))
+        accept = _perturb(network, routing, allowance, random)
         settle(routing, accept)
         if accept:
-            cost, vehicle_overload, depot_overload = trial
+            cost, vehicle_overload, depot_overload = evaluate(network, routing)
         walk.temperature *= walk.cooling
 
         vehicles_fitted += vehicle_overload == 0

@@ -1,25 +1,52 @@
-"""Crossover by region: one parent's routes near a customer replace the other's."""
+"""Crossover by routes: a few of one parent's replace those that they overlap in the other."""
 
 import numpy as np
 
+from clrp.heuristics.depot_race.annealer import following
 from clrp.heuristics.depot_race.network import Network, Nodes
+from clrp.numeric import Bools
+
+_MOST_GIVEN = 50  # customers, so that a child's cost does not grow with the instance
 
 
-def cross(network: Network, base: Nodes, donor: Nodes, generator: np.random.Generator) -> Nodes:
-    """A partial tour: the annealer inserts the customers that are left out."""
+def cross(
+    network: Network, base: Nodes, donor: Nodes, generator: np.random.Generator
+) -> tuple[Nodes, Nodes]:
+    """A partial tour, and the customers whose routes changed. The annealer inserts the missing."""
     m, size = len(network.depots), len(network.demands)
-    centre = generator.integers(m, size)
-    donor_route, base_route = np.cumsum(donor < m) - 1, np.cumsum(base < m) - 1
-    visits = donor >= m
-    summed = np.bincount(donor_route, network.costs[centre, donor] * visits)
-    distance = summed / np.bincount(donor_route, visits)
-    count = generator.integers(1, max(1, len(distance) // 2) + 1)
-    given = donor[np.isin(donor_route, np.argsort(distance, kind="stable")[:count])]
+    base_route, base_links = _describe(base, m, size)
+    donor_route, donor_links = _describe(donor, m, size)
+    differing = np.flatnonzero(base_links != donor_links)
+    centre = generator.choice(differing) if differing.size else generator.integers(m, size)
 
-    is_given = np.zeros(size, bool)
-    is_given[given[given >= m]] = True
-    lost = np.bincount(base_route, is_given[base]) / np.bincount(base_route, base >= m)
     # As many routes go as come, so that the child needs no more vehicles than its parents.
-    dropped = np.argsort(-lost, kind="stable")[:count]
-    kept = base[~is_given[base] & ~np.isin(base_route, dropped[lost[dropped] > 0])]
-    return np.concatenate([given, kept])
+    given, dropped = np.zeros(size, bool), np.zeros(size, bool)
+    wanted = generator.integers(min(_MOST_GIVEN, (size - m) // 2) + 1)
+    coming = donor_route[centre]
+    while True:
+        given |= donor_route == coming
+        if (doubled := base_route[given & ~dropped]).size:
+            dropped |= base_route == np.bincount(doubled).argmax()
+        missing = donor_route[dropped & ~given]
+        if not missing.size or np.count_nonzero(given) >= wanted:
+            break
+        coming = np.bincount(missing).argmax()
+
+    tour = np.concatenate([_keep(donor, given, m), _keep(base, ~given & ~dropped, m)])
+    changed = np.isin(base_route, base_route[given])
+    changed[network.neighbours[centre, :10]] = True
+    return tour, np.flatnonzero(changed).astype(np.int32)
+
+
+def _describe(tour: Nodes, m: int, size: int) -> tuple[Nodes, Nodes]:
+    """Each customer's route, and a figure for its two neighbours that ignores their order."""
+    routes, links = np.empty(size, np.int32), np.empty(size, np.int32)
+    routes[tour] = np.cumsum(tour < m)
+    links[tour] = np.roll(tour, 1) + following(tour, m)
+    routes[:m] = links[:m] = -1
+    return routes, links
+
+
+def _keep(tour: Nodes, customers: Bools, m: int) -> Nodes:
+    kept = tour[customers[tour] | (tour < m)]
+    return kept[(kept >= m) | np.append(kept[1:] >= m, False)]

@@ -1,7 +1,6 @@
 """Sets of depots worth racing, ranked by a cheap estimate of their cost."""
 
 import heapq
-import math
 from collections.abc import Iterator
 from itertools import count
 
@@ -9,129 +8,116 @@ import numpy as np
 
 from clrp.arrays import Arrays
 from clrp.budget import Budget
-from clrp.compiling import lean_kernel
 from clrp.heuristics.depot_race.annealer import DepotSet
-from clrp.numeric import LOAD_TOLERANCE, Floats, Ints
+from clrp.heuristics.depot_race.estimates import Estimates
+from clrp.knapsacks import cheapest_cover
 
-_MOST_SETS = 3000
-_PRICE_ROUNDS = 12
+_MOST_SETS = 800
+_MOST_STEPS = 200  # sets whose neighbours the walk looks at
+_MOST_NEIGHBOURS = 48
+_COVERS, _COVER_CELLS, _COVER_NOISE = 30, 1000, 0.2
 
 
 class DepotSets:
-    """The estimate is the opening costs, plus each customer's share of a direct round trip."""
-
     def __init__(self, arrays: Arrays) -> None:
-        m, costs = arrays.m, arrays.finite_costs
         self._arrays = arrays
         self._forced = frozenset(np.flatnonzero(arrays.forced_open).tolist())
         self._optional = np.flatnonzero(arrays.can_serve.any(axis=1) & ~arrays.forced_open).tolist()
-        trips = costs[:m, m:] + costs[m:, :m].T + arrays.route_costs[:, None]
-        shares = arrays.demands / np.maximum(arrays.vehicle_capacities, 1e-300)[:, None]
-        self._service = trips * np.clip(shares, 1 / arrays.n, 2)
-        # Sets that are too small stay in the walk, as stepping stones, at this price a unit.
-        dearest = arrays.opening_costs.max() / (arrays.capacities.max() or 1.0)
-        self._shortfall_price = 2 * dearest + self._service.max(axis=0).sum() / (
-            arrays.total_demand or 1.0
-        )
-        self._estimates: dict[DepotSet, float] = {}
+        self._estimates = Estimates(arrays)
+        self._around: dict[DepotSet, list[DepotSet]] = {}
+        self._seen: dict[DepotSet, None] = {}  # a set whose order is certain
+        self.estimate = self._estimates.of
+
+    def first(self, budget: Budget) -> DepotSet | None:
+        """A good set, at once: from the largest depots, which are likeliest to hold the demand."""
+        arrays, depots = self._arrays, self._forced
+        for i in sorted(self._optional, key=lambda i: -arrays.capacities[i]):
+            if len(depots) < arrays.max_depots and not self.is_usable(depots):
+                depots |= {i}
+        if depots:
+            self._descend(depots, budget)
+        return min(filter(self.is_usable, self._seen), key=self._order, default=None)
 
     def ranked(self, budget: Budget) -> list[DepotSet]:
-        """Usable sets, best first, from a best-first walk that adds, drops and swaps depots."""
-        tie_break = count()
-        frontier = [(0.0, next(tie_break), self._greedy_start())]
-        seen = {frontier[0][2]}
+        """Usable sets, best first, from a best-first walk that adds, drops and swaps depots.
+
+        Sets that are too small stay in the walk, as stepping stones.
+        """
+        self.first(budget)
+        for cover in self._covers(budget):
+            self._descend(cover, budget)
+        seen, tie_break, steps = self._seen, count(), 0
+        frontier = sorted((self.estimate(d), next(tie_break), d) for d in seen)
+        queued = set(seen)
         while frontier and len(seen) < _MOST_SETS and not budget.expired:
-            for depots in self._adjacent(heapq.heappop(frontier)[2]):
-                if depots not in seen and not budget.expired:
-                    seen.add(depots)
-                    heapq.heappush(frontier, (self.estimate(depots), next(tie_break), depots))
+            depots = heapq.heappop(frontier)[2]
+            if depots not in seen:  # its quick estimate came first, so it is worth a full one
+                seen[depots] = None
+                heapq.heappush(frontier, (self.estimate(depots), next(tie_break), depots))
+            elif (steps := steps + 1) <= _MOST_STEPS:
+                for quick, neighbour in self._adjacent(depots):
+                    if neighbour not in queued:
+                        queued.add(neighbour)
+                        heapq.heappush(frontier, (quick, next(tie_break), neighbour))
         return sorted(filter(self.is_usable, seen), key=self._order)
 
     def around(self, depots: DepotSet) -> list[DepotSet]:
-        """The usable sets that are one move away, best first."""
-        return sorted(filter(self.is_usable, self._adjacent(depots)), key=self._order)
+        """The best usable sets that are one move away, best first."""
+        if depots not in self._around:
+            near = (neighbour for _, neighbour in self._adjacent(depots, roomy=True))
+            self._around[depots] = sorted(filter(self.is_usable, near), key=self._order)
+        return self._around[depots]
 
     def is_usable(self, depots: DepotSet) -> bool:
         arrays, members = self._arrays, sorted(depots)
         return (
-            len(depots) <= arrays.max_depots
-            and self._shortfall(members) == 0
-            and bool(arrays.can_serve[members].any(axis=0).all())
+            0 < len(depots) <= arrays.max_depots
+            and not self._estimates.shortfall(arrays.capacities[members].sum())
+            and arrays.largest_orders[members].max() >= arrays.demands.max()
         )
-
-    def estimate(self, depots: DepotSet) -> float:
-        if depots not in self._estimates:
-            arrays, members = self._arrays, sorted(depots)
-            shortfall = self._shortfall(members)
-            supply = arrays.capacities[members] + shortfall / len(members)
-            service = _transport(
-                self._service,
-                arrays.demands,
-                np.array(members),
-                supply,
-                np.zeros((3, len(members))),
-            )
-            opening = arrays.opening_costs[members].sum()
-            self._estimates[depots] = opening + service + self._shortfall_price * shortfall
-        return self._estimates[depots]
 
     def _order(self, depots: DepotSet) -> tuple[float, list[int]]:
         return self.estimate(depots), sorted(depots)
 
-    def _shortfall(self, members: list[int]) -> float:
-        supply = self._arrays.capacities[members].sum() * (1 + LOAD_TOLERANCE)
-        return max(0.0, self._arrays.total_demand - supply)
+    def _covers(self, budget: Budget) -> Iterator[DepotSet]:
+        """Cheap sets that just hold the demand.
 
-    def _greedy_start(self) -> DepotSet:
-        """The largest depots: the set most likely to hold the demand."""
-        depots = self._forced
-        for i in sorted(self._optional, key=lambda i: -self._arrays.capacities[i]):
-            if len(depots) < self._arrays.max_depots and not self.is_usable(depots):
-                depots |= {i}
-        return depots
+        Where opening is dear, good sets fit tightly, and one move rarely leads from one to another.
+        """
+        arrays, optional = self._arrays, self._optional
+        need = arrays.total_demand - arrays.capacities[sorted(self._forced)].sum()
+        if need <= 0:
+            return
+        sizes = np.ceil(np.minimum(arrays.capacities[optional] / need, 1) * _COVER_CELLS)
+        generator, filling = np.random.default_rng(0), self._estimates.of_filling()[optional]
+        for noise in np.linspace(0, _COVER_NOISE, _COVERS):
+            if budget.expired:
+                return
+            values = arrays.opening_costs[optional] + generator.uniform(0, 2) * filling
+            values *= generator.lognormal(0, noise, len(sizes))
+            cover = cheapest_cover(values, sizes.astype(int).tolist(), _COVER_CELLS)
+            if cover and len(self._forced) + len(cover) <= arrays.max_depots:
+                yield self._forced | {optional[k] for k in cover}
 
-    def _adjacent(self, depots: DepotSet) -> Iterator[DepotSet]:
-        closed = [i for i in self._optional if i not in depots]
-        if len(depots) < self._arrays.max_depots:
-            yield from (depots | {i} for i in closed)
-        for leaving in sorted(depots - self._forced):
-            if others := depots - {leaving}:
-                yield others
-            yield from (others | {i} for i in closed)
+    def _descend(self, depots: DepotSet, budget: Budget) -> None:
+        """Take the first move that pays, until none does or the path meets an earlier one."""
+        while depots not in self._seen:
+            self._seen[depots], limit = None, self.estimate(depots)
+            hopeful = (d for quick, d in self._adjacent(depots) if quick < limit)
+            paying = (d for d in hopeful if not budget.expired and self.estimate(d) < limit)
+            depots = next(paying, depots)
 
-
-@lean_kernel
-def _transport(
-    service: Floats, demands: Floats, members: Ints, supply: Floats, work: Floats
-) -> float:
-    """About the least cost of serving everyone within the supplies, by pricing full depots."""
-    price, load, step = work[0], work[1], work[2]
-    best = -math.inf
-    for _ in range(_PRICE_ROUNDS):
-        value = 0.0
-        for k in range(len(members)):
-            load[k] = 0.0
-            value -= price[k] * supply[k]
-        for j in range(len(demands)):
-            cheapest, choice = math.inf, 0
-            for k in range(len(members)):
-                cost = service[members[k], j] + price[k] * demands[j]
-                if cost < cheapest:
-                    cheapest, choice = cost, k
-            value += cheapest
-            load[choice] += demands[j]
-        best = max(best, value)
-        settled = True
-        for k in range(len(members)):
-            excess = load[k] - supply[k]
-            if excess > 0 or (excess < 0 and price[k] > 0):
-                settled = False
-                # Lengthen the step while its direction holds, and halve it when it turns.
-                if step[k] == 0:
-                    step[k] = 0.2 * value / demands.sum()
-                else:
-                    step[k] *= 1.2 if (step[k] > 0) == (excess > 0) else -0.5
-                price[k] = max(0.0, price[k] + step[k])
-        if settled:
-            break
-    return best
+    def _adjacent(self, depots: DepotSet, roomy: bool = False) -> Iterator[tuple[float, DepotSet]]:
+        """The sets one move away that look best, each with its quick estimate."""
+        members, closed = sorted(depots), [i for i in self._optional if i not in depots]
+        quick, shortfall = self._estimates.of_changes(depots, closed)
+        allowed = shortfall == 0 if roomy else np.ones(quick.shape, bool)
+        allowed[:-1] &= ~self._arrays.forced_open[members, None]
+        allowed[-1] &= len(depots) < self._arrays.max_depots
+        allowed[:, -1] &= len(depots) > 1
+        allowed[-1, -1] = False
+        rows, columns = np.nonzero(allowed)
+        best = np.argsort(quick[rows, columns], kind="stable")[:_MOST_NEIGHBOURS]
+        for row, column in zip(rows[best].tolist(), columns[best].tolist(), strict=True):
+            moved = members[row : row + 1] + closed[column : column + 1]
+            yield quick[row, column], depots.symmetric_difference(moved)

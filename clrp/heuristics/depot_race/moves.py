@@ -12,6 +12,8 @@ from clrp.heuristics.randomness import RandomState, below, uniform
 _BLINK_RATE = 0.01
 _SPLIT_RATE = 0.5
 _SPLIT_GROWTH = 0.8
+_NEAR_DEPOTS = 4
+_HOST_NEIGHBOURS = 20
 
 
 @inlined_kernel
@@ -85,47 +87,96 @@ def _added_overload(load: float, added: float, capacity: float) -> float:
 
 
 @inlined_kernel
-def reinsert(network: Network, routing: Routing, new_route: bool, random: RandomState) -> None:
+def list_hosts(network: Network, routing: Routing, centre: int) -> int:
+    """List the routes that pass near `centre` or have room to spare, and return their count.
+
+    The first place is left for a customer's old route.
+    """
+    status, routes, smallest = routing.status[0], routing.routes, math.inf
+    for k in range(status.waiting):
+        smallest = min(smallest, network.demands[routing.waiting[k]])
+    for k in range(min(_HOST_NEIGHBOURS, network.neighbours.shape[1])):
+        routes[routing.slot_of[network.neighbours[centre, k]]].near = 1
+    count = 1
+    for slot in range(status.slots):
+        route = routes[slot]
+        routing.hosts[count] = slot
+        count += (route.near | route.touched | (route.load + smallest <= route.capacity)) & (
+            route.size > 0
+        )
+        route.near = 0
+    return count
+
+
+@inlined_kernel
+def reinsert(
+    network: Network,
+    routing: Routing,
+    hosts: int,
+    new_route: bool,
+    allowance: float,
+    random: RandomState,
+) -> bool:
     """Put each waiting customer where it adds least, penalties included, but skip a few places.
 
     With `new_route`, the first starts a route, which rarely pays for a single customer.
+    Give up, and return False, once they add more than the allowance.
     """
     status, stops, legs = routing.status[0], routing.stops, routing.legs
-    for k in range(status.waiting):
+    waiting, status.waiting = status.waiting, 0
+    for k in range(waiting):
         customer = wide(routing.waiting[k])
         demand = network.demands[customer]
-        best, best_slot, best_after, best_depot = math.inf, -1, 0, 0
-        for i in routing.open_depots:
-            depot, use = network.depots[i], routing.use[i]
-            use.price = status.depot_price * _added_overload(use.load, demand, depot.capacity)
-            if use.routes < depot.max_vehicles:
-                added = use.price + depot.route_cost
-                added += network.costs_into[customer, i] + network.costs[customer, i]
-                added += status.vehicle_price * max(0.0, demand - depot.vehicle_capacity)
-                if added < best:
-                    best, best_depot = added, i
-        slots = 0 if new_route and k == 0 and best < math.inf else status.slots
+        best, best_depot = _new_route(network, routing, customer)
+        best_slot, best_after, is_bound = -1, 0, new_route and k == 0 and best < math.inf
+        if best > allowance:
+            best, best_depot = allowance, -1
         # The customer's old route comes first: a good place found early rules out full routes.
-        slot = wide(routing.slot_of[customer])
-        for _ in range(slots):
+        routing.hosts[0] = old = routing.slot_of[customer]
+        for place in range(0 if is_bound else hosts):
+            slot = np.uint32(routing.hosts[place])
             route = routing.routes[slot]
-            penalty = routing.use[route.depot].price
-            penalty += status.vehicle_price * _added_overload(route.load, demand, route.capacity)
-            if penalty < best and route.size:
-                to_beat = best - penalty
-                for p in range(route.size + 1):
-                    added = network.costs_into[customer, np.uint32(stops[slot, p])] - legs[slot, p]
-                    added += network.costs[customer, np.uint32(stops[slot, p + 1])]
-                    if added < to_beat and (best == math.inf or uniform(random) > _BLINK_RATE):
-                        to_beat, best, best_slot, best_after = added, added + penalty, slot, p
-            slot = slot + 1 if slot + 1 < slots else 0
+            penalty = status.vehicle_price * _added_overload(route.load, demand, route.capacity)
+            if penalty >= best or not route.size or (place and slot == old):
+                continue
+            shipped, stored = routing.use[route.depot].load, network.depots[route.depot].capacity
+            penalty += status.depot_price * _added_overload(shipped, demand, stored)
+            to_beat = best - penalty
+            for p in range(route.size + 1 if to_beat > 0 else 0):
+                added = network.costs_into[customer, np.uint32(stops[slot, p])] - legs[slot, p]
+                added += network.costs[customer, np.uint32(stops[slot, p + 1])]
+                if added < to_beat and (best == math.inf or uniform(random) > _BLINK_RATE):
+                    to_beat, best, best_slot, best_after = added, added + penalty, wide(slot), p
         if best_slot >= 0:
             insert(network, routing, customer, best_slot, best_after)
+        elif best_depot >= 0:
+            fresh = free_slot(routing)
+            stops[fresh, 1], routing.hosts[hosts] = customer, fresh
+            hosts += 1
+            refresh(network, routing, fresh, wide(1), best_depot)
         else:
-            slot = free_slot(routing)
-            stops[slot, 1] = customer
-            refresh(network, routing, slot, wide(1), best_depot)
-    status.waiting = 0
+            return False
+        allowance -= best
+    return True
+
+
+@inlined_kernel
+def _new_route(network: Network, routing: Routing, customer: int) -> tuple[float, int]:
+    """What a route for this customer alone adds at least, and from which depot."""
+    status, demand = routing.status[0], network.demands[customer]
+    best, best_depot = math.inf, -1
+    for k in range(len(network.depots)):
+        i = np.uint32(network.homes[customer, k])
+        depot, use = network.depots[i], routing.use[i]
+        if use.routes < use.fleet:
+            added = network.costs_into[customer, i] + network.costs[customer, i] + depot.route_cost
+            penalty = status.depot_price * _added_overload(use.load, demand, depot.capacity)
+            penalty += status.vehicle_price * max(0.0, demand - depot.vehicle_capacity)
+            if added + penalty < best:
+                best, best_depot = added + penalty, wide(i)
+            if added >= best:
+                break
+    return best, best_depot
 
 
 @inlined_kernel
@@ -138,13 +189,15 @@ def _reverse(routing: Routing, slot: int, first: int, last: int) -> None:
 
 @inlined_kernel
 def reroot(network: Network, routing: Routing, slot: int, avoid: int) -> None:
-    """Join the route's ring of customers to the best depot but `avoid`, at the best place."""
+    """Join the route's ring of customers to the best near depot but `avoid`, at the best place."""
     route, stops, status = routing.routes[slot], routing.stops, routing.status[0]
     size = wide(route.size)
     best, best_depot, best_last = math.inf, -1, 0
-    for i in routing.open_depots:
+    tried = 0
+    for k in range(-1, len(network.depots) if size else -1):
+        i = route.depot if k < 0 else network.homes[stops[slot, 1 + size // 2], k]
         depot, use, is_home = network.depots[i], routing.use[i], i == route.depot
-        if i == avoid or (use.routes >= depot.max_vehicles and not is_home):
+        if i == avoid or (k >= 0 and (is_home or use.routes >= use.fleet)):
             continue
         others = use.load - route.load if is_home else use.load
         fixed = depot.route_cost + status.vehicle_price * max(
@@ -157,7 +210,10 @@ def reroot(network: Network, routing: Routing, slot: int, avoid: int) -> None:
             added = fixed + network.costs_into[i, last] + network.costs[i, first] - cut
             if added < best:
                 best, best_depot, best_last = added, i, p
-    if size and best_depot >= 0 and (best_depot != route.depot or best_last != size):
+        tried += 1
+        if tried == _NEAR_DEPOTS:
+            break
+    if best_depot >= 0 and (best_depot != route.depot or best_last != size):
         one = wide(1)
         _reverse(routing, slot, one, best_last)
         _reverse(routing, slot, best_last + 1, size)

@@ -27,6 +27,7 @@ class Network(NamedTuple):
     costs_into: Floats  # the transpose, so that arcs into a node are contiguous too
     demands: Floats  # zero at depots
     neighbours: Nodes  # each node's nearest customers; a customer is its own nearest
+    homes: Nodes  # each customer's depots, by the cost of a route to it alone
     depots: Records
 
 
@@ -44,10 +45,12 @@ def build_network(arrays: Arrays) -> Network:
     depots["vehicle_capacity"] = arrays.vehicle_capacities * (1 + LOAD_TOLERANCE / 2)
     depots["route_cost"] = arrays.route_costs
     depots["max_vehicles"] = arrays.max_vehicles
+    trips = costs[:, :m] + costs.T[:, :m] + arrays.route_costs
     return Network(
         costs=costs,
         costs_into=costs if symmetric else np.ascontiguousarray(costs.T),
         demands=np.concatenate([np.zeros(m), arrays.demands]),
         neighbours=(m + np.take_along_axis(nearest, order, axis=1)).astype(np.int32),
+        homes=np.argsort(trips, axis=1, kind="stable").astype(np.int32),
         depots=depots,
     )

@@ -19,10 +19,11 @@ _ROUTE = np.dtype(
         ("cost", np.float64),
         ("size", np.int32),
         ("depot", np.int32),
-        ("touched", np.int64),
+        ("touched", np.int32),
+        ("near", np.int32),
     ]
 )
-_USE = np.dtype([("load", np.float64), ("routes", np.int64), ("price", np.float64)])
+_USE = np.dtype([("load", np.float64), ("routes", np.int32), ("fleet", np.int32)])
 _STATUS = np.dtype(
     [
         ("slots", np.int64),  # no route lies at or beyond this slot
@@ -38,10 +39,12 @@ class Routing(NamedTuple):
     stops: Nodes  # row r is: depot, customers, depot
     legs: Floats  # legs[r, p] is the cost from stops[r, p] to the next
     routes: Records
-    use: Records  # what each depot ships
+    use: Records  # what each depot ships, and its fleet, or none if closed; then their twins
     slot_of: Nodes
     touched: Nodes  # the slots edited since the last acceptance
     waiting: Nodes  # the customers that are in no route
+    hosts: Nodes  # the slots that they may join
+    centres: Nodes  # the customers around which the plan is edited
     open_depots: Nodes
     status: Records  # a single record
 
@@ -53,10 +56,12 @@ def empty_routing(m: int, n: int) -> Routing:
         stops=np.zeros((2 * slots, (n + 2) | 1), np.int32),
         legs=np.zeros((2 * slots, (n + 2) | 1)),
         routes=np.zeros(2 * slots, _ROUTE),
-        use=np.zeros(m, _USE),
+        use=np.zeros(2 * m, _USE),
         slot_of=np.zeros(m + n, np.int32),
         touched=np.zeros(slots, np.int32),
         waiting=np.zeros(n, np.int32),
+        hosts=np.zeros(2 * slots + 1, np.int32),
+        centres=np.zeros(0, np.int32),
         open_depots=np.zeros(0, np.int32),
         status=np.zeros(1, _STATUS),
     )
@@ -127,6 +132,9 @@ def settle(routing: Routing, accept: bool) -> None:
     for k in range(routing.status[0].touched):
         slot = routing.touched[k]
         routes[slot].touched = 0
+        for depot in (routes[slot].depot, routes[slot + twin].depot):
+            kept = depot + len(routing.use) // 2
+            routing.use[kept if accept else depot] = routing.use[depot if accept else kept]
         source, target = (slot + 0, slot + twin) if accept else (slot + twin, slot + 0)
         routes[target] = routes[source]
         for p in range(routes[source].size + 2):
@@ -134,8 +142,6 @@ def settle(routing: Routing, accept: bool) -> None:
             routing.legs[target, p] = routing.legs[source, p]
             routing.slot_of[routing.stops[source, p]] = slot
     routing.status[0].touched = 0
-    if not accept:
-        recount(routing)
 
 
 @inlined_kernel
@@ -147,6 +153,23 @@ def recount(routing: Routing) -> None:
         route = routing.routes[slot]
         routing.use[route.depot].load += route.load
         routing.use[route.depot].routes += route.size > 0
+    for depot in routing.open_depots:
+        routing.use[depot + len(routing.use) // 2] = routing.use[depot]
+
+
+@inlined_kernel
+def rise(network: Network, routing: Routing) -> float:
+    """What the edits since the last acceptance add to the cost, with the penalties."""
+    status, twin, added = routing.status[0], len(routing.touched), 0.0
+    for k in range(status.touched):
+        new, old = routing.routes[routing.touched[k]], routing.routes[routing.touched[k] + twin]
+        overload = max(0.0, new.load - new.capacity) - max(0.0, old.load - old.capacity)
+        added += new.cost - old.cost + status.vehicle_price * overload
+    for i in routing.open_depots:
+        now, before = routing.use[i].load, routing.use[i + len(network.depots)].load
+        full = network.depots[i].capacity
+        added += status.depot_price * (max(now, full) - max(before, full))
+    return added
 
 
 @inlined_kernel

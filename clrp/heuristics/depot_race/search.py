@@ -3,9 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from itertools import islice
-from operator import attrgetter
+from dataclasses import dataclass, replace
+from itertools import filterfalse, islice
 
 import numpy as np
 
@@ -13,32 +12,34 @@ from clrp.arrays import Arrays
 from clrp.budget import Budget
 from clrp.heuristics.depot_race.annealer import (
     HOT,
+    NO_TOUR,
     WARM,
     Annealer,
+    Batches,
     Candidate,
     DepotSet,
     Job,
+    by_rank,
     opened_by,
     to_routes,
     to_tour,
 )
-from clrp.heuristics.depot_race.crossover import cross
+from clrp.heuristics.depot_race.breeding import POPULATION, Breeder
 from clrp.heuristics.depot_race.depot_sets import DepotSets
+from clrp.heuristics.depot_race.network import Nodes
 from clrp.heuristics.method import Method
 from clrp.numeric import as_count
 from clrp.plan import Plan
 
-_FIRST_LENGTH = 60  # iterations a customer, for a founder of the first round
+_FIRST_LENGTH = 150  # iterations a customer, for a founder of the first round
 _FIELD = 16  # sets in one race
+_RACE_SHARE = 12  # a founder runs this many times as long as a race begins
+_TRUST = 0.5  # the weight of a set's estimate beside its first, short run
 _CLIMBS = 4
-_POPULATION = 12
-_GENERATIONS = 16
-_MARGIN = 0.015  # of the leader's routing cost: sets that come this close found the population
-
-_NO_TOUR = np.zeros(0, np.int32)
-_by_rank = attrgetter("rank")
-
-Batches = Iterator[list[Candidate]]
+_CONTENDERS = 6
+# Shares of the leader's routing cost, over the square root of the customers, as noise falls so.
+_SLACK = 0.8  # by how much a set's estimate may exceed the leader's, if it is to race
+_MARGIN = 0.25  # by how much its plans may, if it is to found the population
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,11 +62,13 @@ class DepotRace(Method):
 
             yield from search_by_regions(arrays, budget, start, self.iterations or math.inf)
             return
+        if self.iterations:  # when a bound arrives is a matter of timing
+            budget = replace(budget, is_wasted_on=lambda depots: False)
         best = math.inf
         with ThreadPoolExecutor(budget.threads) as pool:
             annealer = Annealer(arrays, budget, pool)
             for batch in _Search(arrays, budget, annealer).batches(start):
-                found = min(batch, key=_by_rank, default=None)
+                found = min(batch, key=by_rank, default=None)
                 if found and not found.overload and found.cost < best:
                     best = found.cost
                     yield arrays.plan(to_routes(found.tour, arrays.m))
@@ -83,91 +86,84 @@ class _Search:
         self._records: dict[DepotSet, Candidate] = {}
         self._promises: dict[DepotSet, float] = {}
         self._raced: set[DepotSet] = set()
+        self._effort = 1  # doubles with each round
 
     def batches(self, start: Plan | None) -> Batches:
-        length = _FIRST_LENGTH * max(self._arrays.n, 100)
-        ranked = self._sets.ranked(self._budget.within(self._budget.remaining / 3))
+        length = _FIRST_LENGTH * max(self._arrays.n, 60)
+        ranking = self._budget.within(self._budget.remaining / 3)
         if start:
             tour = to_tour(self._arrays.routes(start), self._arrays.m)
-            yield self._run([Job(opened_by(tour, self._arrays), tour, length // 4, WARM)])
-        elif ranked:  # a first plan, at once
-            yield self._run([Job(ranked[0], _NO_TOUR, length // 10, HOT, caution=1000)])
+            yield self._run([Job(opened_by(tour, self._arrays), tour, length // 10, WARM)])
+        elif first := self._sets.first(ranking) or next(iter(self._sets.ranked(ranking)), None):
+            yield self._run([Job(first, NO_TOUR, length // 25, HOT, caution=1000)])
         else:
             return
-        fresh = (depots for depots in ranked if depots not in self._raced)
+        ranked = self._sets.ranked(ranking)
         while True:
-            field = islice(fresh, _FIELD)
-            yield from self._race([Job(depots, _NO_TOUR, length // 10, HOT) for depots in field])
-            yield from self._climb(length // 10)
-            yield from self._breed(length)
-            length *= 2
+            yield from self._race(ranked, NO_TOUR, length // _RACE_SHARE)
+            yield from self._climb(length // _RACE_SHARE)
+            contenders = self._contenders()
+            founders = [contenders[k % len(contenders)] for k in range(POPULATION)]
+            leader = self._leader()
+            yield (found := self._run([Job(depots, NO_TOUR, length, HOT) for depots in founders]))
+            breeder = Breeder(self._annealer, self._sets, self._generator, self._effort)
+            for batch in breeder.generations(found, leader):
+                yield self._recorded(batch)
+            length, self._effort = 2 * length, 2 * self._effort
 
-    def _race(self, jobs: Sequence[Job]) -> Batches:
-        """Successive halving: the better half goes on, for twice as long."""
+    def _race(self, sets: list[DepotSet], start: Nodes, length: int) -> Batches:
+        """Successive halving of the first sets that are new: the best go on for twice as long."""
+        estimate, leader = self._sets.estimate, self._leader()
+        limit = estimate(leader.depots) + self._leeway(_SLACK * math.sqrt(self._effort))
+        hopeful = (d for d in sets if d not in self._raced and estimate(d) <= limit)
+        field = islice(filterfalse(self._budget.is_wasted_on, hopeful), _FIELD)
+        jobs = [Job(depots, start, length, WARM if start.size else HOT) for depots in field]
+        trust = _TRUST
         while jobs:
             self._raced.update(job.depots for job in jobs)
             yield (found := self._run(jobs))
             distinct: dict[DepotSet, Candidate] = {}
-            for candidate in sorted(found, key=attrgetter("promise")):
+            for candidate in sorted(found, key=lambda c: c.promise + trust * estimate(c.depots)):
                 distinct.setdefault(candidate.depots, candidate)
-            survivors = list(distinct.values())[: len(jobs) // 2]
-            longer = 2 * jobs[0].iterations
-            jobs = [Job(c.depots, c.tour, longer, WARM) for c in survivors if len(survivors) > 1]
+            survivors = list(distinct.values())[: (len(jobs) + 1) // 2]
+            length, trust = 2 * length, trust / 2
+            jobs = [Job(c.depots, c.tour, length, WARM) for c in survivors if len(survivors) > 1]
 
     def _climb(self, length: int) -> Batches:
         """Race the leader's neighbouring sets from its routes, while one takes the lead."""
         for _ in range(_CLIMBS):
             leader = self._leader()
-            field = [d for d in self._sets.around(leader.depots) if d not in self._raced][:_FIELD]
-            yield from self._race([Job(depots, leader.tour, length, WARM) for depots in field])
+            yield from self._race(self._sets.around(leader.depots), leader.tour, length)
             if self._leader().depots == leader.depots:
                 return
 
-    def _breed(self, length: int) -> Batches:
-        """Each child replaces its own parent only, which keeps the population varied."""
-        leader, contenders = self._leader(), self._contenders()
-        founders = [contenders[k % len(contenders)] for k in range(_POPULATION)]
-        population = self._run([Job(c.depots, c.tour, length, HOT) for c in founders])
-        yield population
-        for generation in range(_GENERATIONS):
-            population.sort(key=_by_rank)
-            if generation == _GENERATIONS // 2:  # any sooner, and it would take over
-                population[-1] = leader
-            jobs = [self._child(population, k, length // 6) for k in range(_POPULATION)]
-            yield (children := self._run(jobs))
-            population = [
-                min(*pair, key=_by_rank) for pair in zip(population, children, strict=True)
-            ]
-
-    def _child(self, population: list[Candidate], index: int, length: int) -> Job:
-        base = population[index]
-        donor = population[index - self._generator.integers(1, _POPULATION)]
-        tour = cross(self._annealer.network, base.tour, donor.tour, self._generator)
-        depots = opened_by(tour, self._arrays)
-        if index == _POPULATION - 1:  # the worst plan tries the best one's depots
-            depots = population[0].depots
-        elif self._generator.random() < 0.5 or not self._sets.is_usable(depots):
-            depots = base.depots
-        return Job(depots, tour, length, WARM)
-
-    def _contenders(self) -> list[Candidate]:
-        leader = self._leader()
-        routing = leader.cost - self._arrays.opening_costs[sorted(leader.depots)].sum()
+    def _contenders(self) -> list[DepotSet]:
+        estimate, leader = self._sets.estimate, self._leader()
         hopes = {
             depots: min(self._promises[depots], math.inf if record.overload else record.cost)
             for depots, record in self._records.items()
         }
-        limit = math.inf if leader.overload else leader.cost + _MARGIN * routing
-        close = sorted((d for d in hopes if hopes[d] <= limit), key=hopes.__getitem__)
-        return [self._records[depots] for depots in close] or [leader]
+        # A set that ought to beat the leader may only have been unlucky.
+        margin, bar = self._leeway(_MARGIN), estimate(leader.depots)
+        close = [d for d in hopes if hopes[d] <= leader.cost + margin * (1 + (estimate(d) < bar))]
+        close.sort(key=lambda depots: hopes[depots] + _TRUST / 2 * estimate(depots))
+        alive = list(filterfalse(self._budget.is_wasted_on, close))
+        return alive[:_CONTENDERS] or [leader.depots]
+
+    def _leeway(self, share: float) -> float:
+        leader = self._leader()
+        routing = leader.cost - self._arrays.opening_costs[sorted(leader.depots)].sum()
+        return math.inf if leader.overload else share * routing / math.sqrt(self._arrays.n)
 
     def _leader(self) -> Candidate:
-        return min(self._records.values(), key=_by_rank)
+        return min(self._records.values(), key=by_rank)
 
     def _run(self, jobs: Sequence[Job]) -> list[Candidate]:
-        found = self._annealer.run(jobs)
+        return self._recorded(self._annealer.run(jobs))
+
+    def _recorded(self, found: list[Candidate]) -> list[Candidate]:
         for candidate in found:
             self._promises[candidate.depots] = candidate.promise
             record = self._records.get(candidate.depots, candidate)
-            self._records[candidate.depots] = min(candidate, record, key=_by_rank)
+            self._records[candidate.depots] = min(candidate, record, key=by_rank)
         return found

@@ -40,7 +40,7 @@ def test_the_kernels_running_cost_equals_a_recomputation(seed):
 
 
 def test_one_seed_gives_one_plan_whatever_the_threads():
-    plans = [search(INSTANCE, 3000, seed=7, threads=threads).plan for threads in (1, 1, 3)]
+    plans = [search(INSTANCE, 400_000, seed=7, threads=threads).plan for threads in (1, 1, 3)]
     assert plans[0] == plans[1] == plans[2]
     assert search(INSTANCE, 1, seed=7).plan != search(INSTANCE, 1, seed=8).plan
 
@@ -50,26 +50,41 @@ def test_a_start_is_improved():
     assert search(INSTANCE, start=start.plan).cost < start.cost
 
 
-def test_a_child_visits_no_customer_twice():
+def test_a_child_visits_no_customer_twice_and_differs_only_in_its_focus():
     arrays = Arrays(INSTANCE)
     parents = [to_tour(arrays.routes(search(INSTANCE, 1, seed=s).plan), arrays.m) for s in (1, 2)]
     network, _ = anneal(arrays, [])
     for seed in range(20):
-        child = cross(network, *parents, np.random.default_rng(seed))
+        child, focus = cross(network, *parents, np.random.default_rng(seed))
         customers = child[child >= arrays.m]
         assert len(set(customers)) == len(customers) > arrays.n // 2
+        assert {*customers, *focus} == set(range(arrays.m, arrays.m + arrays.n))
+        routes = to_routes(child, arrays.m)
+        new = [route for route in routes if route not in to_routes(parents[0], arrays.m)]
+        assert all(stops for _, stops in routes)
+        assert {arrays.m + j for _, stops in new for j in stops} <= set(focus)
 
 
-def test_sets_are_ranked_by_cost_and_hold_the_demand():
-    instance = clrp.Instance.from_arrays(
-        demands=[5, 5],
-        opening_costs=[1, 2, 50],
-        depot_capacities=[5, 5, 10],
-        travel=np.ones((5, 5)),
-        max_depots=2,
-    )
-    ranked = DepotSets(Arrays(instance)).ranked(Budget(Clock(), 600))
-    assert ranked == [{0, 1}, {2}, {0, 2}, {1, 2}]
+def test_sets_that_the_bounds_rule_out_get_no_runs(monkeypatch):
+    arrays, tried = Arrays(INSTANCE), []
+    kept = DepotSets(arrays).ranked(Budget(Clock(), 600))[1]
+    budget, run = Budget(Clock(), 600, is_wasted_on=lambda depots: depots != kept), Annealer.run
+
+    def record(annealer, jobs):
+        tried.extend(job.depots for job in jobs)
+        if len(tried) > 10:
+            budget.clock.stopped.set()
+        return run(annealer, jobs)
+
+    monkeypatch.setattr(Annealer, "run", record)
+    list(DepotRace()._search(arrays, budget, None))
+    assert set(tried[1:]) == {kept}
+
+
+def test_an_iteration_limit_makes_the_plan_independent_of_the_bounds():
+    arrays, method = Arrays(INSTANCE), DepotRace(iterations=50_000)
+    ruled_out = Budget(Clock(), 600, is_wasted_on=lambda depots: True)
+    assert [*method._search(arrays, ruled_out, None)][-1] == search(INSTANCE).plan
 
 
 @needs_benchmarks
