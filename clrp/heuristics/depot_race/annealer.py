@@ -74,6 +74,16 @@ def opened_by(tour: Nodes, arrays: Arrays) -> DepotSet:
     return frozenset(np.append(tour[tour < arrays.m], np.flatnonzero(arrays.forced_open)).tolist())
 
 
+def measured(tour: Nodes, arrays: Arrays) -> Candidate:
+    """The candidate of a tour that is known to be feasible."""
+    opened, legs = opened_by(tour, arrays), arrays.costs[tour, following(tour, arrays.m)]
+    fixed = (
+        arrays.opening_costs[sorted(opened)].sum() + arrays.route_costs[tour[tour < arrays.m]].sum()
+    )
+    cost = float(fixed + legs.sum())
+    return Candidate(tour, opened, cost, overload=0.0, promise=cost)
+
+
 class Annealer:
     def __init__(self, arrays: Arrays, budget: Budget, pool: Executor) -> None:
         self.network = build_network(arrays)

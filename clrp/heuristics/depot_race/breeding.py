@@ -1,6 +1,7 @@
 """A population of plans, improved by crossover and by piecing their routes together."""
 
 import math
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -12,6 +13,7 @@ from clrp.heuristics.depot_race.annealer import (
     Candidate,
     Job,
     by_rank,
+    measured,
     opened_by,
 )
 from clrp.heuristics.depot_race.crossover import cross
@@ -45,13 +47,12 @@ class Breeder:
             if stage == _STAGES // 2:  # any sooner, and it would take over
                 self._plans[-1] = min(leader, self._plans[-1], key=by_rank)
             for _ in range(round(_GENERATIONS * scale)):
-                yield self._replace({k: self._child(k) for k in range(POPULATION)})
-            yield self._replace(self._pieced())
+                children = self._annealer.run([self._child(k) for k in range(POPULATION)])
+                yield self._replace(range(POPULATION), children)
+            yield self._piece()
 
-    def _replace(self, jobs: dict[int, Job]) -> list[Candidate]:
-        """Run each job, and let its plan take the place of its parent if it is better."""
-        found = self._annealer.run(list(jobs.values()))
-        for k, plan in zip(jobs, found, strict=False):  # some are dropped when time runs out
+    def _replace(self, places: Iterable[int], found: list[Candidate]) -> list[Candidate]:
+        for k, plan in zip(places, found, strict=False):  # runs are dropped when time is up
             self._plans[k] = min(self._plans[k], plan, key=by_rank)
             self._routes.add(plan)
         self._plans.sort(key=by_rank)
@@ -70,13 +71,11 @@ class Breeder:
             depots = base.depots
         return Job(depots, tour, round(length * len(focus)), WARM, focus=focus)
 
-    def _pieced(self) -> dict[int, Job]:
-        """For the best plan and one other, a job that only takes the measure of a pieced tour."""
-        places = (0, int(self._generator.integers(1, POPULATION)))
-        plans = {k: self._plans[k] for k in places if not self._plans[k].overload}
-        nodes, budget = _CHAIN_NODES * self._effort, self._annealer.budget
-        improve = partial(self._routes.improve, nodes=nodes, budget=budget)
-        tours = self._annealer.pool.map(improve, plans.values())
-        return {
-            k: Job(plans[k].depots, tour, 1, WARM) for k, tour in zip(plans, tours, strict=True)
-        }
+    def _piece(self) -> list[Candidate]:
+        """Improve the best plan, and one other, with the pooled routes."""
+        annealer, other = self._annealer, int(self._generator.integers(1, POPULATION))
+        places = [k for k in (0, other) if not self._plans[k].overload]
+        nodes = _CHAIN_NODES * self._effort
+        improve = partial(self._routes.improve, nodes=nodes, budget=annealer.budget)
+        tours = annealer.pool.map(improve, [self._plans[k] for k in places])
+        return self._replace(places, [measured(tour, annealer.arrays) for tour in tours])

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from itertools import filterfalse, islice
+from functools import cached_property
+from itertools import cycle, filterfalse, islice
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from clrp.heuristics.depot_race.annealer import (
     DepotSet,
     Job,
     by_rank,
+    measured,
     opened_by,
     to_routes,
     to_tour,
@@ -37,6 +39,8 @@ _RACE_SHARE = 12  # a founder runs this many times as long as a race begins
 _TRUST = 0.5  # the weight of a set's estimate beside its first, short run
 _CLIMBS = 4
 _CONTENDERS = 6
+_LEAST_POLISHED = 250  # customers
+_POLISH_LENGTH = 800  # iterations a customer at that size; it grows with the square
 # Shares of the leader's routing cost, over the square root of the customers, as noise falls so.
 _SLACK = 0.8  # by how much a set's estimate may exceed the leader's, if it is to race
 _MARGIN = 0.25  # by how much its plans may, if it is to found the population
@@ -57,32 +61,35 @@ class DepotRace(Method):
             as_count(self.iterations, "iterations", least=1)
 
     def _search(self, arrays: Arrays, budget: Budget, start: Plan | None) -> Iterator[Plan]:
+        limit = self.iterations or math.inf
         if arrays.is_large:
             from clrp.heuristics.regions.search import search_by_regions
 
-            yield from search_by_regions(arrays, budget, start, self.iterations or math.inf)
+            yield from search_by_regions(arrays, budget, start, limit)
             return
         if self.iterations:  # when a bound arrives is a matter of timing
             budget = replace(budget, is_wasted_on=lambda depots: False)
         best = math.inf
         with ThreadPoolExecutor(budget.threads) as pool:
             annealer = Annealer(arrays, budget, pool)
-            for batch in _Search(arrays, budget, annealer).batches(start):
+            for batch in _Search(annealer, limit).batches(start):
                 found = min(batch, key=by_rank, default=None)
                 if found and not found.overload and found.cost < best:
                     best = found.cost
                     yield arrays.plan(to_routes(found.tour, arrays.m))
-                if budget.expired or annealer.iterations >= (self.iterations or math.inf):
+                if budget.expired or annealer.iterations >= limit:
                     return
 
 
 class _Search:
     """Each step yields its candidates, and is not resumed once the budget has expired."""
 
-    def __init__(self, arrays: Arrays, budget: Budget, annealer: Annealer) -> None:
-        self._arrays, self._budget, self._annealer = arrays, budget, annealer
-        self._sets = DepotSets(arrays)
-        self._generator = np.random.default_rng(budget.seed)
+    def __init__(self, annealer: Annealer, limit: float) -> None:
+        self._arrays, self._budget, self._annealer = annealer.arrays, annealer.budget, annealer
+        self._limit = limit  # on iterations
+        self._sets = DepotSets(self._arrays)
+        self._generator = np.random.default_rng(self._budget.seed)
+        self._polished: list[Candidate] = []  # the best plan by regions, if there is one
         self._records: dict[DepotSet, Candidate] = {}
         self._promises: dict[DepotSet, float] = {}
         self._raced: set[DepotSet] = set()
@@ -90,26 +97,52 @@ class _Search:
 
     def batches(self, start: Plan | None) -> Batches:
         length = _FIRST_LENGTH * max(self._arrays.n, 60)
-        ranking = self._budget.within(self._budget.remaining / 3)
         if start:
             tour = to_tour(self._arrays.routes(start), self._arrays.m)
             yield self._run([Job(opened_by(tour, self._arrays), tour, length // 10, WARM)])
-        elif first := self._sets.first(ranking) or next(iter(self._sets.ranked(ranking)), None):
+        elif first := self._sets.first(self._for_ranking()) or next(iter(self._ranked), None):
             yield self._run([Job(first, NO_TOUR, length // 25, HOT, caution=1000)])
         else:
             return
-        ranked = self._sets.ranked(ranking)
+        yield from self._polish(start, share=0.2)
         while True:
-            yield from self._race(ranked, NO_TOUR, length // _RACE_SHARE)
+            yield from self._race(self._ranked, NO_TOUR, length // _RACE_SHARE)
             yield from self._climb(length // _RACE_SHARE)
-            contenders = self._contenders()
-            founders = [contenders[k % len(contenders)] for k in range(POPULATION)]
-            leader = self._leader()
+            founders, leader = islice(cycle(self._contenders()), POPULATION), self._leader()
+            if not leader.overload:
+                yield from self._polish(self._arrays.plan(to_routes(leader.tour, self._arrays.m)))
             yield (found := self._run([Job(depots, NO_TOUR, length, HOT) for depots in founders]))
             breeder = Breeder(self._annealer, self._sets, self._generator, self._effort)
-            for batch in breeder.generations(found, leader):
+            for batch in breeder.generations(found, min([leader, *self._polished], key=by_rank)):
                 yield self._recorded(batch)
             length, self._effort = 2 * length, 2 * self._effort
+
+    @cached_property
+    def _ranked(self) -> list[DepotSet]:
+        return self._sets.ranked(self._for_ranking())
+
+    def _for_ranking(self) -> Budget:
+        return self._budget.within(self._budget.remaining / 4)
+
+    def _polish(self, start: Plan | None, share: float = 1.0) -> Batches:
+        """The search by regions. The larger the instance, the further it outruns a population.
+
+        Its plans stay off the records, where short runs of better depots could not match them.
+        """
+        from clrp.heuristics.regions.search import search_by_regions
+
+        arrays, annealer = self._arrays, self._annealer
+        if arrays.n < _LEAST_POLISHED:
+            return
+        due = share * self._effort * _POLISH_LENGTH * arrays.n * (arrays.n / _LEAST_POLISHED) ** 2
+        iterations = round(min(due, self._limit - annealer.iterations))
+        budget = replace(self._budget, seed=int(self._generator.integers(2**62)))
+        for plan in search_by_regions(arrays, budget, start, iterations):
+            found = measured(to_tour(arrays.routes(plan), arrays.m), arrays)
+            self._polished = [min([found, *self._polished], key=by_rank)]
+            yield [found]
+        annealer.iterations += iterations
+        yield []
 
     def _race(self, sets: list[DepotSet], start: Nodes, length: int) -> Batches:
         """Successive halving of the first sets that are new: the best go on for twice as long."""

@@ -45,6 +45,14 @@ def test_one_seed_gives_one_plan_whatever_the_threads():
     assert search(INSTANCE, 1, seed=7).plan != search(INSTANCE, 1, seed=8).plan
 
 
+def test_regions_polish_the_leader_and_keep_to_the_iteration_limit(monkeypatch):
+    monkeypatch.setattr("clrp.heuristics.depot_race.search._LEAST_POLISHED", 40)
+    results = [search(INSTANCE, 100_000, threads=threads) for threads in (1, 2)]
+    assert results[0].plan == results[1].plan
+    assert results[0].warnings == ()
+    assert results[0].cost < search(INSTANCE, 1).cost
+
+
 def test_a_start_is_improved():
     start = search(INSTANCE, 1)
     assert search(INSTANCE, start=start.plan).cost < start.cost
