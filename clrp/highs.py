@@ -25,7 +25,8 @@ def quiet_highs(**options: float | str) -> Any:
     """The thread count is left alone: HiGHS fails if two solves in a process disagree on it."""
     highs = highspy.Highs()
     for name, value in {"output_flag": False, **options}.items():
-        highs.setOptionValue(name, value)
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise RuntimeError(f"HiGHS refused the option {name}")  # a proof may rest on it
     return highs
 
 

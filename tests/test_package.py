@@ -9,26 +9,32 @@ from clrp import compiling
 from tests.support import ROOT
 
 
-def imports_of(package):
-    for path in (ROOT / "clrp" / package).rglob("*.py"):
+def imports_of(pattern):
+    paths = list((ROOT / "clrp").glob(pattern))
+    assert paths
+    for path in paths:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            elif isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
 
 
 @pytest.mark.parametrize(
-    ("package", "strangers"),
+    ("files", "strangers"),
     [
-        ("heuristics", ("clrp.models", "clrp.solving", "clrp.cli", "clrp.bench")),
-        ("models", ("clrp.heuristics", "clrp.solving", "clrp.cli", "clrp.bench")),
-        ("formats", ("clrp.heuristics", "clrp.models", "clrp.cli")),
-        ("reports", ("clrp.heuristics", "clrp.models", "clrp.cli")),
-        ("bench", ("clrp.cli",)),
-        ("cluster", ("clrp.models", "clrp.cli", "clrp.bench")),
+        ("[!_]*.py", ("clrp.cli", "clrp.bench")),
+        ("checking.py", ("clrp.heuristics", "clrp.models", "clrp.arrays")),
+        ("heuristics/**/*.py", ("clrp.models", "clrp.solving", "clrp.cli", "clrp.bench")),
+        ("models/**/*.py", ("clrp.heuristics", "clrp.solving", "clrp.cli", "clrp.bench")),
+        ("formats/**/*.py", ("clrp.heuristics", "clrp.models", "clrp.cli")),
+        ("reports/**/*.py", ("clrp.heuristics", "clrp.models", "clrp.cli")),
+        ("bench/*.py", ("clrp.cli",)),
+        ("cluster/*.py", ("clrp.models", "clrp.cli", "clrp.bench")),
     ],
 )
-def test_imports_run_one_way(package, strangers):
-    assert [name for name in imports_of(package) if name.startswith(strangers)] == []
+def test_imports_run_one_way(files, strangers):
+    assert [name for name in imports_of(files) if name.startswith(strangers)] == []
 
 
 def test_an_edit_to_a_called_kernel_moves_the_callers_cache(tmp_path, monkeypatch):

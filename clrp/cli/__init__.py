@@ -11,6 +11,7 @@ import typer
 from clrp.cli.bench import bench
 from clrp.cli.compare import compare
 from clrp.cli.convert import convert
+from clrp.cli.examples import examples
 from clrp.cli.generate import generate
 from clrp.cli.output import print_warning
 from clrp.cli.plot import plot
@@ -25,7 +26,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (solve, bound, verify, check, compare, plot, convert, bench, generate):
+for command in (solve, bound, verify, check, compare, plot, convert, bench, generate, examples):
     app.command()(command)
 
 

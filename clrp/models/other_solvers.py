@@ -2,6 +2,7 @@
 
 import logging
 import math
+import time
 from typing import Any
 
 import numpy as np
@@ -66,15 +67,17 @@ class PyomoSolver:
             variable.bounds = float(box.lower[k]), float(box.upper[k])
             known = start is not None and math.isfinite(start[k])
             variable.set_value(float(start[k]) if known else None, skip_validation=True)  # type: ignore[index]
-        keywords = {"load_solutions": False}
+        keywords, allowed = {"load_solutions": False}, max(1, int(budget.remaining))
         if self._options:
             gap, seconds = self._options
-            solver.options[gap], solver.options[seconds] = 0, max(1, int(budget.remaining))
+            solver.options[gap], solver.options[seconds] = 0, allowed
         if start is not None and getattr(solver, "warm_start_capable", bool)():
             keywords["warmstart"] = True
+        began = time.monotonic()
         results = solver.solve(model, **keywords)
         ending = results.solver.termination_condition
-        if ending == Ending.infeasible and budget.remaining >= 1:  # CBC says so on a time-out too
+        # CBC says so on a time-out too. The solve's clock cannot tell, as compiling pauses it.
+        if ending == Ending.infeasible and time.monotonic() - began < allowed / 2:
             return Outcome(math.inf, [], finished=True)
         if ending not in (Ending.optimal, Ending.feasible, Ending.maxTimeLimit):
             return UNFINISHED

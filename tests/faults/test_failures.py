@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +14,8 @@ from clrp.budget import Budget, Clock
 from clrp.compiling import paused_while_compiling
 from clrp.heuristics import DepotRace, randomness
 from clrp.highs import quiet_highs, run_within
+from clrp.models.other_solvers import Ending, PyomoSolver
+from clrp.models.program import Box
 from tests.support import CASES, brute_force, tiny_instance
 
 FLEET = clrp.read(CASES / "fleet-limit.txt")
@@ -118,3 +121,21 @@ def test_costs_from_a_millionth_to_a_trillion_give_the_optimum(seed, scales):
         assert (proved.status, proved.cost, proved.warnings) == ("optimal", optimum, ())
     found = clrp.solve(instance, method=SHORT_SEARCH, model="radial")
     assert (found.cost, found.warnings) == (optimum, ())
+
+
+def test_an_option_that_highs_does_not_take_is_an_error():
+    with pytest.raises(RuntimeError, match="mip_relative_gap"):
+        quiet_highs(mip_relative_gap=0)
+
+
+@pytest.mark.parametrize(("seconds", "is_proof"), [(0.1, True), (9.9, False)])
+def test_infeasible_at_a_solvers_time_limit_is_no_proof(monkeypatch, seconds, is_proof):
+    answer = SimpleNamespace(solver=SimpleNamespace(termination_condition=Ending.infeasible))
+    solver = SimpleNamespace(options={}, solve=lambda model, **options: answer)
+    monkeypatch.setattr("pyomo.environ.SolverFactory", lambda name: solver)
+    stopwatch = SimpleNamespace(monotonic=iter([0, seconds]).__next__)
+    monkeypatch.setattr("clrp.models.other_solvers.time", stopwatch)
+    box = Box(np.zeros(1), np.ones(1))
+    program = SimpleNamespace(costs=np.ones(1), integer=np.ones(1, bool), matrix=np.zeros((0, 1)))
+    outcome = PyomoSolver("cbc", program, 1).relax(box, Budget(Clock(), 10.9))
+    assert (outcome.finished, outcome.bound > 0) == (is_proof, is_proof)
