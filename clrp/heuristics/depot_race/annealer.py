@@ -34,6 +34,7 @@ class Job:
     heat: float
     caution: float = 0.5  # the first price of overload, in trips for an average demand
     focus: Nodes | None = None  # the customers to work around, if not all
+    most_routes: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,7 @@ class Candidate:
     cost: float
     overload: float  # above zero if the plan is infeasible
     promise: float  # what the depots might achieve, since a short run may not fit tight ones
+    most_routes: int | None = None  # of its job
 
     @property
     def rank(self) -> tuple[float, float]:
@@ -121,6 +123,7 @@ class Annealer:
         trip = 2 * depot_cost + arrays.route_costs[depots].mean() + leg
         price = trip / (arrays.demands.mean() or 1.0)
         routing.status["vehicle_price"] = routing.status["depot_price"] = price * job.caution
+        routing.status["most_routes"] = job.most_routes or arrays.n
         walk = np.zeros(1, WALK)
         walk["temperature"] = job.heat * leg
         walk["cooling"] = (_COLD / job.heat) ** (1 / job.iterations)
@@ -140,7 +143,7 @@ class Annealer:
         # An infeasible plan may yet need the depots that it leaves unused.
         opened = job.depots if overload else opened_by(tour, arrays)
         opening = float(arrays.opening_costs[sorted(opened)].sum())
-        return Candidate(tour, opened, opening + cost, overload, opening + promise)
+        return Candidate(tour, opened, opening + cost, overload, opening + promise, job.most_routes)
 
     def _forbidden_arcs(self, tour: Nodes) -> int:
         if not self.arrays.has_forbidden_arcs:

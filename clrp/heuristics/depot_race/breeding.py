@@ -67,9 +67,10 @@ class Breeder:
         if index == POPULATION - 1 and base.depots != best.depots:  # the worst tries the best's
             return Job(best.depots, tour, round(length * arrays.n), WARM)
         depots = opened_by(tour, arrays)
+        most = None if base.overload else base.most_routes
         if generator.random() < 0.5 or not self._sets.is_usable(depots):
             depots = base.depots
-        return Job(depots, tour, round(length * len(focus)), WARM, focus=focus)
+        return Job(depots, tour, round(length * len(focus)), WARM, focus=focus, most_routes=most)
 
     def _piece(self) -> list[Candidate]:
         """Improve the best plan, and one other, with the pooled routes."""

@@ -123,11 +123,13 @@ def reinsert(
     Give up, and return False, once they add more than the allowance.
     """
     status, stops, legs = routing.status[0], routing.stops, routing.legs
-    waiting, status.waiting = status.waiting, 0
+    waiting, status.waiting, spare = status.waiting, 0, status.most_routes
+    for i in routing.open_depots:
+        spare -= routing.use[i].routes
     for k in range(waiting):
         customer = wide(routing.waiting[k])
         demand = network.demands[customer]
-        best, best_depot = _new_route(network, routing, customer)
+        best, best_depot = _new_route(network, routing, customer) if spare > 0 else (math.inf, -1)
         best_slot, best_after, is_bound = -1, 0, new_route and k == 0 and best < math.inf
         if best > allowance:
             best, best_depot = allowance, -1
@@ -152,7 +154,7 @@ def reinsert(
         elif best_depot >= 0:
             fresh = free_slot(routing)
             stops[fresh, 1], routing.hosts[hosts] = customer, fresh
-            hosts += 1
+            hosts, spare = hosts + 1, spare - 1
             refresh(network, routing, fresh, wide(1), best_depot)
         else:
             return False

@@ -29,6 +29,7 @@ _STATUS = np.dtype(
         ("slots", np.int64),  # no route lies at or beyond this slot
         ("touched", np.int64),
         ("waiting", np.int64),
+        ("most_routes", np.int64),
         ("vehicle_price", np.float64),  # the penalty for a unit of overload
         ("depot_price", np.float64),
     ]

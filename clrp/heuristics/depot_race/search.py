@@ -1,11 +1,12 @@
 """The main loop of the default search."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import cycle, filterfalse, islice
+from itertools import filterfalse, islice
 
 import numpy as np
 
@@ -39,6 +40,7 @@ _RACE_SHARE = 12  # a founder runs this many times as long as a race begins
 _TRUST = 0.5  # the weight of a set's estimate beside its first, short run
 _CLIMBS = 4
 _CONTENDERS = 6
+_FRUGAL = range(6, 9)  # founders
 _LEAST_POLISHED = 250  # customers
 _POLISH_LENGTH = 800  # iterations a customer at that size; it grows with the square
 # Shares of the leader's routing cost, over the square root of the customers, as noise falls so.
@@ -92,11 +94,12 @@ class _Search:
         self._polished: list[Candidate] = []  # the best plan by regions, if there is one
         self._records: dict[DepotSet, Candidate] = {}
         self._promises: dict[DepotSet, float] = {}
-        self._raced: set[DepotSet] = set()
+        self._races: Counter[DepotSet] = Counter()
+        self._settled: set[DepotSet] = set()  # raced in this round, or founders in the last
         self._effort = 1  # doubles with each round
 
     def batches(self, start: Plan | None) -> Batches:
-        length = _FIRST_LENGTH * max(self._arrays.n, 60)
+        length = _FIRST_LENGTH * max(self._arrays.n, 100)
         if start:
             tour = to_tour(self._arrays.routes(start), self._arrays.m)
             yield self._run([Job(opened_by(tour, self._arrays), tour, length // 10, WARM)])
@@ -108,10 +111,10 @@ class _Search:
         while True:
             yield from self._race(self._ranked, NO_TOUR, length // _RACE_SHARE)
             yield from self._climb(length // _RACE_SHARE)
-            founders, leader = islice(cycle(self._contenders()), POPULATION), self._leader()
+            founders, leader = self._founders(length), self._leader()
             if not leader.overload:
                 yield from self._polish(self._arrays.plan(to_routes(leader.tour, self._arrays.m)))
-            yield (found := self._run([Job(depots, NO_TOUR, length, HOT) for depots in founders]))
+            yield (found := self._run(founders))
             breeder = Breeder(self._annealer, self._sets, self._generator, self._effort)
             for batch in breeder.generations(found, min([leader, *self._polished], key=by_rank)):
                 yield self._recorded(batch)
@@ -145,15 +148,20 @@ class _Search:
         yield []
 
     def _race(self, sets: list[DepotSet], start: Nodes, length: int) -> Batches:
-        """Successive halving of the first sets that are new: the best go on for twice as long."""
+        """Successive halving of the first sets in the queue: the best go on for twice as long."""
         estimate, leader = self._sets.estimate, self._leader()
         limit = estimate(leader.depots) + self._leeway(_SLACK * math.sqrt(self._effort))
-        hopeful = (d for d in sets if d not in self._raced and estimate(d) <= limit)
-        field = islice(filterfalse(self._budget.is_wasted_on, hopeful), _FIELD)
+        # A loser may only have been unlucky, so it queues again, further back.
+        queue = sorted(
+            enumerate(sets, _FIELD // 4), key=lambda each: each[0] * 3 ** self._races[each[1]]
+        )
+        hopeful = (d for _, d in queue if d not in self._settled and estimate(d) <= limit)
+        field = list(islice(filterfalse(self._budget.is_wasted_on, hopeful), _FIELD))
+        self._races.update(field)
+        self._settled.update(field)
         jobs = [Job(depots, start, length, WARM if start.size else HOT) for depots in field]
         trust = _TRUST
         while jobs:
-            self._raced.update(job.depots for job in jobs)
             yield (found := self._run(jobs))
             distinct: dict[DepotSet, Candidate] = {}
             for candidate in sorted(found, key=lambda c: c.promise + trust * estimate(c.depots)):
@@ -169,6 +177,18 @@ class _Search:
             yield from self._race(self._sets.around(leader.depots), leader.tour, length)
             if self._leader().depots == leader.depots:
                 return
+
+    def _founders(self, length: int) -> list[Job]:
+        """Some must do with a route less, which a walk that is free to add one rarely finds."""
+        arrays, contenders, jobs = self._arrays, self._contenders(), []
+        self._settled = set(contenders)
+        for k in range(POPULATION):
+            depots = contenders[k % len(contenders)]
+            fewer = int(np.count_nonzero(self._records[depots].tour < arrays.m)) - 1
+            room = fewer * arrays.vehicle_capacities[sorted(depots)].max()
+            is_frugal = k in _FRUGAL and room >= arrays.total_demand
+            jobs.append(Job(depots, NO_TOUR, length, HOT, most_routes=fewer if is_frugal else None))
+        return jobs
 
     def _contenders(self) -> list[DepotSet]:
         estimate, leader = self._sets.estimate, self._leader()

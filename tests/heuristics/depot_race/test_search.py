@@ -7,7 +7,7 @@ import clrp
 from clrp.arrays import Arrays
 from clrp.budget import Budget, Clock
 from clrp.heuristics import DepotRace
-from clrp.heuristics.depot_race.annealer import HOT, Annealer, Job, to_routes, to_tour
+from clrp.heuristics.depot_race.annealer import HOT, NO_TOUR, Annealer, Job, to_routes, to_tour
 from clrp.heuristics.depot_race.crossover import cross
 from clrp.heuristics.depot_race.depot_sets import DepotSets
 from tests.support import BENCHMARKS, needs_benchmarks, tiny_instance
@@ -31,12 +31,19 @@ def test_the_kernels_running_cost_equals_a_recomputation(seed):
     arrays = Arrays(tiny_instance(seed, most_customers=25))
     if arrays.max_vehicles.any():
         depots = frozenset(range(arrays.m))
-        _, found = anneal(arrays, [Job(depots, np.zeros(0, np.int32), 1000, HOT)] * 3)
+        _, found = anneal(arrays, [Job(depots, NO_TOUR, 1000, HOT)] * 3)
         for candidate in found:
             checked = clrp.check(arrays.instance, arrays.plan(to_routes(candidate.tour, arrays.m)))
             broken = [fault for fault in checked.violations if "depots are open" not in fault]
             assert bool(broken) == (candidate.overload > 0)
             assert broken or checked.cost == pytest.approx(candidate.cost)
+
+
+def test_a_run_keeps_to_its_number_of_routes():
+    arrays, depots = Arrays(INSTANCE), frozenset(range(5))
+    _, found = anneal(arrays, [Job(depots, NO_TOUR, 2000, HOT, most_routes=k) for k in (1, 5)])
+    assert [len(to_routes(candidate.tour, arrays.m)) for candidate in found] == [1, 5]
+    assert all(sum(candidate.tour >= arrays.m) == arrays.n for candidate in found)
 
 
 def test_one_seed_gives_one_plan_whatever_the_threads():
@@ -98,3 +105,9 @@ def test_an_iteration_limit_makes_the_plan_independent_of_the_bounds():
 @needs_benchmarks
 def test_it_finds_the_optimum_of_a_public_instance():
     assert search(clrp.read(BENCHMARKS / "prins/coord20-5-1.dat"), 200_000).cost == 54793
+
+
+@needs_benchmarks
+def test_a_set_that_loses_its_first_race_can_still_win():
+    instance = clrp.read(BENCHMARKS / "barreto/coordChrist50.dat")
+    assert search(instance, 1_500_000).cost == pytest.approx(565.6, abs=0.05)
