@@ -1,31 +1,22 @@
-"""Numba kernels: how they are cached, and how their compilation is kept off the clock."""
+"""Numba kernels: how they are compiled, and how that is kept off the clock."""
 
-import hashlib
 import logging
-import os
-import re
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-import platformdirs
 from numba.core import event
 
 from clrp.budget import Clock
+from clrp.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba compiles a kernel anew for each type of integer, and each literal, that it is passed.
 wide: Callable[[Any], Any] = np.int64
-
-_ROOT = Path(__file__).parents[1]
-_IMPORT = re.compile(r"^from (clrp[\w.]*) import", re.MULTILINE)
-_config_lock = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
@@ -47,33 +38,11 @@ def inlined_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    jit_options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
-    with _config_lock:
-        usual = numba.config.CACHE_DIR
-        # Numba misses an edit to a kernel called from another file, so each state of the
-        # sources gets a folder of its own.
-        base = Path(usual or platformdirs.user_cache_dir("clrp"))
-        numba.config.CACHE_DIR = str(base / _fingerprint(function.__module__))
-        try:
-            return numba.njit(cache=True, **jit_options)(function)
-        except RuntimeError:  # no folder is writable
-            return numba.njit(**jit_options)(function)
-        finally:
-            numba.config.CACHE_DIR = usual
-
-
-@cache
-def _fingerprint(module: str) -> str:
-    """A digest of the module and of all that it imports from this package."""
-    sources: dict[str, str] = {}
-    waiting = [module]
-    while waiting:
-        if (name := waiting.pop()) not in sources:
-            path = _ROOT.joinpath(*name.split(".")).with_suffix(".py")
-            sources[name] = path.read_text(encoding="utf-8") if path.is_file() else ""
-            waiting += _IMPORT.findall(sources[name])
-    state = (sorted(sources.items()), os.environ.get("NUMBA_BOUNDSCHECK"))
-    return hashlib.sha256(repr(state).encode()).hexdigest()[:16]
+    jit = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    dispatcher = jit(function)
+    with suppress(RuntimeError):  # no folder is writable
+        dispatcher._cache = KernelCache(function)  # what `cache=True` does with Numba's own
+    return dispatcher
 
 
 class _Pauses(event.Listener):  # type: ignore[misc]
