@@ -1,4 +1,5 @@
 import math
+from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
@@ -17,8 +18,7 @@ from tests.support import brute_force, tiny_instance
 @pytest.fixture(autouse=True)
 def small_regions(monkeypatch):
     monkeypatch.setattr(limits, "MOST_SMALL_SITES", 0)
-    monkeypatch.setattr(carving, "SIZE", 15)
-    monkeypatch.setattr(search, "SIZE", 15)
+    monkeypatch.setattr(search, "_SIZES", (15, 15))
     monkeypatch.setattr(carving, "_SHORT", 6)
 
 
@@ -75,6 +75,21 @@ def test_the_plans_depend_on_the_seed_alone():
 def test_regions_close_the_needless_depots_of_a_start():
     start = clrp.Plan((1 + c.id % 9, [c.id]) for c in BASE.customers)
     assert len(plans_of(BASE, 50_000, start=start)[-1].depots) <= 5
+
+
+@pytest.mark.parametrize("customers", [300, 600])
+def test_a_few_hundred_customers_give_two_threads_a_region_each(monkeypatch, customers):
+    monkeypatch.undo()
+    carvers, carve = [], carving.Carver.carve
+
+    def record(carver, *arguments, **options):
+        carvers.append(carver)
+        return carve(carver, *arguments, **options)
+
+    monkeypatch.setattr(carving.Carver, "carve", record)
+    arrays = Arrays(with_depots(clrp.generate(customers, 9, seed=1), capacity=math.inf))
+    list(search.search_by_regions(arrays, Budget(Clock(), 600), None, 50_000))
+    assert min(Counter(carvers).values()) >= 2
 
 
 def test_there_is_a_plan_however_short_the_time():

@@ -1,7 +1,8 @@
 """A population of plans, improved by crossover and by piecing their routes together."""
 
 import math
-from collections.abc import Iterable
+from collections import deque
+from concurrent.futures import Executor, Future
 from functools import partial
 
 import numpy as np
@@ -14,16 +15,17 @@ from clrp.heuristics.depot_race.annealer import (
     Job,
     by_rank,
     measured,
-    opened_by,
 )
 from clrp.heuristics.depot_race.crossover import cross
 from clrp.heuristics.depot_race.depot_sets import DepotSets
 from clrp.heuristics.depot_race.route_pool import RoutePool
+from clrp.heuristics.depot_race.tours import opened_by
 
 POPULATION = 12
 _STAGES = 4  # each ends with plans pieced together
 _GENERATIONS = 4  # a stage, for each 100 customers
 _CHILD_LENGTH = 25  # iterations for each customer whose route changed
+_IN_FLIGHT = 10  # children. It does not follow the threads, so that the plans do not.
 _CHAIN_NODES = 500
 
 
@@ -31,9 +33,15 @@ class Breeder:
     """Each child replaces its own parent only, which keeps the population varied."""
 
     def __init__(
-        self, annealer: Annealer, sets: DepotSets, generator: np.random.Generator, effort: int
+        self,
+        annealer: Annealer,
+        pool: Executor,
+        sets: DepotSets,
+        generator: np.random.Generator,
+        effort: int,
     ) -> None:
         self._annealer, self._sets, self._generator = annealer, sets, generator
+        self._pool = pool
         self._effort = effort  # shared between more children and longer runs
         self._routes = RoutePool(annealer.arrays, annealer.network)
         self._plans: list[Candidate] = []
@@ -45,26 +53,41 @@ class Breeder:
         scale = max(1, self._annealer.arrays.n / 100) * math.sqrt(self._effort)
         for stage in range(_STAGES):
             if stage == _STAGES // 2:  # any sooner, and it would take over
-                self._plans[-1] = min(leader, self._plans[-1], key=by_rank)
-            for _ in range(round(_GENERATIONS * scale)):
-                children = self._annealer.run([self._child(k) for k in range(POPULATION)])
-                yield self._replace(range(POPULATION), children)
+                self._admit(self._worst, leader)
+            yield from self._breed(round(_GENERATIONS * scale * POPULATION))
             yield self._piece()
 
-    def _replace(self, places: Iterable[int], found: list[Candidate]) -> list[Candidate]:
-        for k, plan in zip(places, found, strict=False):  # runs are dropped when time is up
-            self._plans[k] = min(self._plans[k], plan, key=by_rank)
-            self._routes.add(plan)
-        self._plans.sort(key=by_rank)
-        return found
+    @property
+    def _best(self) -> int:
+        return min(range(POPULATION), key=lambda k: self._plans[k].rank)
+
+    @property
+    def _worst(self) -> int:
+        return max(range(POPULATION), key=lambda k: self._plans[k].rank)
+
+    def _breed(self, children: int) -> Batches:
+        """Children are admitted in order, a fixed number behind, so that threads need not wait."""
+        runs: deque[Future[Candidate | None]] = deque()
+        for k in range(children + _IN_FLIGHT):
+            if k >= _IN_FLIGHT:
+                if (child := runs.popleft().result()) is None:
+                    return
+                yield [self._admit((k - _IN_FLIGHT) % POPULATION, child)]
+            if k < children:
+                runs.append(self._annealer.submit(self._child(k % POPULATION), self._pool))
+
+    def _admit(self, place: int, plan: Candidate) -> Candidate:
+        self._plans[place] = min(self._plans[place], plan, key=by_rank)
+        self._routes.add(plan)
+        return plan
 
     def _child(self, index: int) -> Job:
         arrays, generator = self._annealer.arrays, self._generator
-        base, best = self._plans[index], self._plans[0]
+        base, best = self._plans[index], self._plans[self._best]
         donor = self._plans[index - generator.integers(1, POPULATION)]
         tour, focus = cross(self._annealer.network, base.tour, donor.tour, generator)
         length = _CHILD_LENGTH * math.sqrt(self._effort)
-        if index == POPULATION - 1 and base.depots != best.depots:  # the worst tries the best's
+        if index == self._worst and base.depots != best.depots:  # it tries the best's depots
             return Job(best.depots, tour, round(length * arrays.n), WARM)
         depots = opened_by(tour, arrays)
         most = None if base.overload else base.most_routes
@@ -74,9 +97,11 @@ class Breeder:
 
     def _piece(self) -> list[Candidate]:
         """Improve the best plan, and one other, with the pooled routes."""
-        annealer, other = self._annealer, int(self._generator.integers(1, POPULATION))
-        places = [k for k in (0, other) if not self._plans[k].overload]
+        annealer, best = self._annealer, self._best
+        other = (best + int(self._generator.integers(1, POPULATION))) % POPULATION
+        places = [k for k in (best, other) if not self._plans[k].overload]
         nodes = _CHAIN_NODES * self._effort
         improve = partial(self._routes.improve, nodes=nodes, budget=annealer.budget)
-        tours = annealer.pool.map(improve, [self._plans[k] for k in places])
-        return self._replace(places, [measured(tour, annealer.arrays) for tour in tours])
+        tours = list(self._pool.map(improve, [self._plans[k] for k in places]))
+        plans = [measured(tour, annealer.arrays) for tour in tours]
+        return list(map(self._admit, places, plans))

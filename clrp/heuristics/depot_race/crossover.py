@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from clrp.heuristics.depot_race.annealer import following
 from clrp.heuristics.depot_race.network import Network, Nodes
+from clrp.heuristics.depot_race.tours import following
 from clrp.numeric import Bools
 
 _MOST_GIVEN = 50  # customers, so that a child's cost does not grow with the instance
@@ -17,7 +17,8 @@ def cross(
     base_route, base_links = _describe(base, m, size)
     donor_route, donor_links = _describe(donor, m, size)
     differing = np.flatnonzero(base_links != donor_links)
-    centre = generator.choice(differing) if differing.size else generator.integers(m, size)
+    centres = differing if differing.size else np.arange(m, size)
+    centre = centres[generator.integers(len(centres))]
 
     # As many routes go as come, so that the child needs no more vehicles than its parents.
     given, dropped = np.zeros(size, bool), np.zeros(size, bool)
@@ -33,7 +34,9 @@ def cross(
         coming = np.bincount(missing).argmax()
 
     tour = np.concatenate([_keep(donor, given, m), _keep(base, ~given & ~dropped, m)])
-    changed = np.isin(base_route, base_route[given])
+    touched = np.zeros(size + 1, bool)  # by route; the last place stands for the depots' -1
+    touched[base_route[given]] = True
+    changed = touched[base_route]
     changed[network.neighbours[centre, :10]] = True
     return tour, np.flatnonzero(changed).astype(np.int32)
 
@@ -42,7 +45,7 @@ def _describe(tour: Nodes, m: int, size: int) -> tuple[Nodes, Nodes]:
     """Each customer's route, and a figure for its two neighbours that ignores their order."""
     routes, links = np.empty(size, np.int32), np.empty(size, np.int32)
     routes[tour] = np.cumsum(tour < m)
-    links[tour] = np.roll(tour, 1) + following(tour, m)
+    links[tour] = np.concatenate([tour[-1:], tour[:-1]]) + following(tour, m)
     routes[:m] = links[:m] = -1
     return routes, links
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from clrp.arrays import Arrays
 from clrp.budget import Budget
-from clrp.heuristics.depot_race.annealer import DepotSet
 from clrp.heuristics.depot_race.estimates import Estimates
+from clrp.heuristics.depot_race.tours import DepotSet
 from clrp.knapsacks import cheapest_cover
 
 _MOST_SETS = 800

@@ -3,8 +3,9 @@
 import numpy as np
 
 from clrp.arrays import Arrays
-from clrp.heuristics.depot_race.annealer import DepotSet
+from clrp.heuristics.depot_race.tours import DepotSet
 from clrp.heuristics.depot_race.transport import scarcity_prices
+from clrp.heuristics.service import service_costs
 from clrp.numeric import LOAD_TOLERANCE, Floats
 
 
@@ -12,11 +13,9 @@ class Estimates:
     """Full depots are priced. A set that is too small pays for what it lacks."""
 
     def __init__(self, arrays: Arrays) -> None:
-        m, costs = arrays.m, arrays.finite_costs
         self._arrays = arrays
-        trips = costs[:m, m:] + costs[m:, :m].T + arrays.route_costs[:, None]
-        shares = arrays.demands / np.maximum(arrays.vehicle_capacities, 1e-300)[:, None]
-        self._service = trips * np.clip(shares, 1 / arrays.n, 2)
+        depots, customers = np.arange(arrays.m), np.arange(arrays.n)
+        self._service = service_costs(arrays, depots, customers, arrays.demands).T.copy()
         loaded = arrays.demands > 0
         self._loads = arrays.demands[loaded]
         self._rates = np.ascontiguousarray((self._service[:, loaded] / self._loads).T)

@@ -9,10 +9,11 @@ import numpy as np
 
 from clrp.arrays import Arrays
 from clrp.budget import Budget
-from clrp.heuristics.depot_race.annealer import Candidate, following
+from clrp.heuristics.depot_race.annealer import Candidate
 from clrp.heuristics.depot_race.exchanges import COLUMN, exchange
 from clrp.heuristics.depot_race.network import Network, Nodes
 from clrp.heuristics.depot_race.relaxation import reduced_costs
+from clrp.heuristics.depot_race.tours import route_costs
 
 _ROUTES_A_CUSTOMER = 10
 
@@ -71,8 +72,7 @@ class RoutePool:
     def _split(self, tour: Nodes, merit: float) -> dict[int, _Route]:
         """The feasible routes of the tour, by a hash of their nodes."""
         arrays, starts = self._arrays, np.flatnonzero(tour < self._arrays.m)
-        legs = arrays.costs[tour, following(tour, arrays.m)]
-        costs = np.add.reduceat(legs, starts) + arrays.route_costs[tour[starts]]
+        costs = route_costs(tour, arrays)
         loads = np.add.reduceat(self._network.demands[tour], starts)
         holds = self._network.depots["vehicle_capacity"][tour[starts]]
         fits = np.isfinite(costs) & (loads <= holds)

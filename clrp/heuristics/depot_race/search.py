@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import filterfalse, islice
@@ -14,22 +14,18 @@ from clrp.arrays import Arrays
 from clrp.budget import Budget
 from clrp.heuristics.depot_race.annealer import (
     HOT,
-    NO_TOUR,
     WARM,
     Annealer,
     Batches,
     Candidate,
-    DepotSet,
     Job,
     by_rank,
     measured,
-    opened_by,
-    to_routes,
-    to_tour,
 )
-from clrp.heuristics.depot_race.breeding import POPULATION, Breeder
+from clrp.heuristics.depot_race.breeding import Breeder
 from clrp.heuristics.depot_race.depot_sets import DepotSets
 from clrp.heuristics.depot_race.network import Nodes
+from clrp.heuristics.depot_race.tours import NO_TOUR, DepotSet, opened_by, to_routes, to_tour
 from clrp.heuristics.method import Method
 from clrp.numeric import as_count
 from clrp.plan import Plan
@@ -39,7 +35,7 @@ _FIELD = 16  # sets in one race
 _RACE_SHARE = 12  # a founder runs this many times as long as a race begins
 _TRUST = 0.5  # the weight of a set's estimate beside its first, short run
 _CLIMBS = 4
-_CONTENDERS = 6
+_FOUNDING = (0, 1, 2, 3, 4, 5, 0, 1, 2, 0, 1, 0)  # each founder's contender: the best get most
 _FRUGAL = range(6, 9)  # founders
 _LEAST_POLISHED = 250  # customers
 _POLISH_LENGTH = 800  # iterations a customer at that size; it grows with the square
@@ -73,8 +69,8 @@ class DepotRace(Method):
             budget = replace(budget, is_wasted_on=lambda depots: False)
         best = math.inf
         with ThreadPoolExecutor(budget.threads) as pool:
-            annealer = Annealer(arrays, budget, pool)
-            for batch in _Search(annealer, limit).batches(start):
+            annealer = Annealer(arrays, budget)
+            for batch in _Search(annealer, pool, limit).batches(start):
                 found = min(batch, key=by_rank, default=None)
                 if found and not found.overload and found.cost < best:
                     best = found.cost
@@ -86,12 +82,12 @@ class DepotRace(Method):
 class _Search:
     """Each step yields its candidates, and is not resumed once the budget has expired."""
 
-    def __init__(self, annealer: Annealer, limit: float) -> None:
+    def __init__(self, annealer: Annealer, pool: Executor, limit: float) -> None:
         self._arrays, self._budget, self._annealer = annealer.arrays, annealer.budget, annealer
+        self._pool = pool
         self._limit = limit  # on iterations
         self._sets = DepotSets(self._arrays)
         self._generator = np.random.default_rng(self._budget.seed)
-        self._polished: list[Candidate] = []  # the best plan by regions, if there is one
         self._records: dict[DepotSet, Candidate] = {}
         self._promises: dict[DepotSet, float] = {}
         self._races: Counter[DepotSet] = Counter()
@@ -107,16 +103,17 @@ class _Search:
             yield self._run([Job(first, NO_TOUR, length // 25, HOT, caution=1000)])
         else:
             return
-        yield from self._polish(start, share=0.2)
+        polished = yield from self._polish(start, share=0.2)
         while True:
             yield from self._race(self._ranked, NO_TOUR, length // _RACE_SHARE)
             yield from self._climb(length // _RACE_SHARE)
             founders, leader = self._founders(length), self._leader()
             if not leader.overload:
-                yield from self._polish(self._arrays.plan(to_routes(leader.tour, self._arrays.m)))
+                plan = self._arrays.plan(to_routes(leader.tour, self._arrays.m))
+                polished += yield from self._polish(plan)
             yield (found := self._run(founders))
-            breeder = Breeder(self._annealer, self._sets, self._generator, self._effort)
-            for batch in breeder.generations(found, min([leader, *self._polished], key=by_rank)):
+            breeder = Breeder(self._annealer, self._pool, self._sets, self._generator, self._effort)
+            for batch in breeder.generations(found, min([leader, *polished], key=by_rank)):
                 yield self._recorded(batch)
             length, self._effort = 2 * length, 2 * self._effort
 
@@ -127,25 +124,28 @@ class _Search:
     def _for_ranking(self) -> Budget:
         return self._budget.within(self._budget.remaining / 4)
 
-    def _polish(self, start: Plan | None, share: float = 1.0) -> Batches:
+    def _polish(
+        self, start: Plan | None, share: float = 1.0
+    ) -> Generator[list[Candidate], None, list[Candidate]]:
         """The search by regions. The larger the instance, the further it outruns a population.
 
-        Its plans stay off the records, where short runs of better depots could not match them.
+        Its best plan is returned, and stays off the records, where short runs of better depots
+        could not match it.
         """
         from clrp.heuristics.regions.search import search_by_regions
 
         arrays, annealer = self._arrays, self._annealer
         if arrays.n < _LEAST_POLISHED:
-            return
+            return []
         due = share * self._effort * _POLISH_LENGTH * arrays.n * (arrays.n / _LEAST_POLISHED) ** 2
         iterations = round(min(due, self._limit - annealer.iterations))
         budget = replace(self._budget, seed=int(self._generator.integers(2**62)))
+        found = []
         for plan in search_by_regions(arrays, budget, start, iterations):
-            found = measured(to_tour(arrays.routes(plan), arrays.m), arrays)
-            self._polished = [min([found, *self._polished], key=by_rank)]
-            yield [found]
+            yield (found := [measured(to_tour(arrays.routes(plan), arrays.m), arrays)])
         annealer.iterations += iterations
         yield []
+        return found
 
     def _race(self, sets: list[DepotSet], start: Nodes, length: int) -> Batches:
         """Successive halving of the first sets in the queue: the best go on for twice as long."""
@@ -182,8 +182,8 @@ class _Search:
         """Some must do with a route less, which a walk that is free to add one rarely finds."""
         arrays, contenders, jobs = self._arrays, self._contenders(), []
         self._settled = set(contenders)
-        for k in range(POPULATION):
-            depots = contenders[k % len(contenders)]
+        for k, place in enumerate(_FOUNDING):
+            depots = contenders[place % len(contenders)]
             fewer = int(np.count_nonzero(self._records[depots].tour < arrays.m)) - 1
             room = fewer * arrays.vehicle_capacities[sorted(depots)].max()
             is_frugal = k in _FRUGAL and room >= arrays.total_demand
@@ -201,7 +201,7 @@ class _Search:
         close = [d for d in hopes if hopes[d] <= leader.cost + margin * (1 + (estimate(d) < bar))]
         close.sort(key=lambda depots: hopes[depots] + _TRUST / 2 * estimate(depots))
         alive = list(filterfalse(self._budget.is_wasted_on, close))
-        return alive[:_CONTENDERS] or [leader.depots]
+        return alive[: max(_FOUNDING) + 1] or [leader.depots]
 
     def _leeway(self, share: float) -> float:
         leader = self._leader()
@@ -212,7 +212,7 @@ class _Search:
         return min(self._records.values(), key=by_rank)
 
     def _run(self, jobs: Sequence[Job]) -> list[Candidate]:
-        return self._recorded(self._annealer.run(jobs))
+        return self._recorded(self._annealer.run(jobs, self._pool))
 
     def _recorded(self, found: list[Candidate]) -> list[Candidate]:
         for candidate in found:

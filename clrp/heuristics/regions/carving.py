@@ -9,7 +9,6 @@ from clrp.heuristics.regions.region import Region
 from clrp.instance import Customer, Depot, Instance
 from clrp.numeric import Bools, Floats, Ints
 
-SIZE = 200  # customers that are free to move
 _SHORT = 25  # stops: a route with no more is freed whole
 _OPEN_DEPOTS = 4  # that a region may use, beside those of its routes
 _CLOSED_DEPOTS = 12
@@ -20,8 +19,9 @@ _RELIEF = 12  # routes with room to spare, that join a region with faults
 class Carver:
     """For one batch of regions. Each has its own part of the depots' spare room and vehicles."""
 
-    def __init__(self, draft: Draft, generator: np.random.Generator) -> None:
+    def __init__(self, draft: Draft, size: int, generator: np.random.Generator) -> None:
         arrays = draft.arrays
+        self._size = size  # of a region, in customers that are free to move
         self.taken = np.zeros(arrays.n, bool)
         self._draft, self._arrays, self._generator = draft, arrays, generator
         self._room = arrays.capacities - draft.loads
@@ -33,7 +33,7 @@ class Carver:
         node = np.array([arrays.m + seed])
         costs = arrays.between(node, np.arange(arrays.m + arrays.n))
         free = np.zeros(arrays.n, bool)
-        near = _lowest(costs[arrays.m :], np.ones(arrays.n, bool), 2 * SIZE).tolist()
+        near = _lowest(costs[arrays.m :], np.ones(arrays.n, bool), 2 * self._size).tolist()
         numbers = self._free([seed, *(self._relief() if relieving else []), *near], free)
         usable = arrays.max_vehicles > 0
         depots = _lowest(costs[: arrays.m], usable & draft.opened, _OPEN_DEPOTS).tolist()
@@ -54,7 +54,7 @@ class Carver:
         numbers: dict[int, None] = {}
         size = 0
         for j in customers:
-            if size < SIZE and not (free[j] or self.taken[j]):
+            if size < self._size and not (free[j] or self.taken[j]):
                 numbers[r := int(self._draft.trip_of[j])] = None
                 stops = self._draft.trips[r].stops
                 freed = stops if len(stops) <= _SHORT else [j]

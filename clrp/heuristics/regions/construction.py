@@ -6,7 +6,8 @@ import numpy as np
 
 from clrp.arrays import Arrays, IndexedRoute
 from clrp.heuristics.regions.siting import Choice
-from clrp.heuristics.regions.transport import capped, price_depots, reserves, service_costs
+from clrp.heuristics.regions.transport import price_depots, reserves
+from clrp.heuristics.service import capped, service_costs
 from clrp.nearness import nearest
 from clrp.numeric import LOAD_TOLERANCE, Floats, Ints, batches
 

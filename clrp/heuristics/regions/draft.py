@@ -51,17 +51,16 @@ class Draft:
     def plan(self) -> Plan:
         return self.arrays.plan((trip.depot, trip.stops) for trip in self.trips.values())
 
-    def offer(self, numbers: list[int], routes: Sequence[IndexedRoute]) -> list[int]:
-        """Replace these trips if the plan gains by it. Return the numbers of those that stand."""
+    def offer(self, numbers: list[int], routes: Sequence[IndexedRoute]) -> None:
+        """Replace these trips if the plan gains by it."""
         arrays, old, new = self.arrays, [self.trips[r] for r in numbers], self._priced(routes)
         depots = sorted({trip.depot for trip in old + new})
         before = self._rank(old, depots)
         numbers = self._exchange(numbers, new)
         allowed = self.opened.sum() <= arrays.max_depots
         allowed &= (self.vehicles <= arrays.max_vehicles).all()
-        if allowed and self._rank(new, depots) <= before:
-            return numbers
-        return self._exchange(numbers, old)
+        if not allowed or self._rank(new, depots) > before:
+            self._exchange(numbers, old)
 
     def _rank(self, trips: Iterable[Trip], depots: list[int]) -> tuple[float, float]:
         """The faults and the cost of a part of the plan."""

@@ -1,16 +1,15 @@
 """A part of a plan as a small instance of its own, and how it is improved."""
 
-from collections.abc import Callable
-from concurrent.futures import Executor, Future
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from clrp.arrays import Arrays, IndexedRoute
 from clrp.budget import Budget
-from clrp.heuristics.depot_race.annealer import WARM, Annealer, Job, to_routes, to_tour
-from clrp.heuristics.regions.transport import service_costs
+from clrp.heuristics.depot_race.annealer import WARM, Annealer, Job
+from clrp.heuristics.depot_race.tours import to_routes, to_tour
+from clrp.heuristics.randomness import random_state
+from clrp.heuristics.service import service_costs
 from clrp.instance import Instance
 from clrp.numeric import LOAD_TOLERANCE, Bools
 
@@ -34,26 +33,22 @@ class Region:
 
     def improve(
         self, budget: Budget, iterations: int, *, relocating: bool, at_any_cost: bool
-    ) -> list[list[IndexedRoute]]:
-        """Routes from the same depots and, if `relocating`, from a promising change of them."""
+    ) -> list[IndexedRoute]:
+        """New routes. If `relocating`, they leave from a promising change of the depots."""
         arrays = Arrays(self.instance)
-        sets = [self.opened]
-        if relocating:
-            sets += self._change(arrays, np.random.default_rng(budget.seed), at_any_cost)
-        tour = to_tour(self.routes, arrays.m)
-        jobs = [Job(depots, tour, iterations, _HEAT) for depots in sets]
+        generator = np.random.default_rng(budget.seed)
+        changed = self._change(arrays, generator, at_any_cost) if relocating else None
+        job = Job(changed or self.opened, to_tour(self.routes, arrays.m), iterations, _HEAT)
+        found = Annealer(arrays, budget).anneal(job, random_state(generator))
         return [
-            [
-                (self.depots[i], [j for k in stops for j in self.chains[k]])
-                for i, stops in to_routes(found.tour, arrays.m)
-            ]
-            for found in Annealer(arrays, budget, _ThisThread()).run(jobs)
+            (self.depots[i], [j for k in stops for j in self.chains[k]])
+            for i, stops in to_routes(found.tour, arrays.m)
         ]
 
     def _change(
         self, arrays: Arrays, generator: np.random.Generator, at_any_cost: bool
-    ) -> list[frozenset[int]]:
-        """At most one set that adds, drops or swaps a depot: the better, the likelier."""
+    ) -> frozenset[int] | None:
+        """A set that adds, drops or swaps a depot: the better, the likelier."""
         opened, everyone = self.opened, np.arange(arrays.m)
         closed = [i for i in range(arrays.m) if i not in opened]
         fewer = [opened - {i} for i in sorted(opened) if not arrays.forced_open[i]]
@@ -68,17 +63,8 @@ class Region:
 
         if at_any_cost:
             sets = [d for d in sets if d > opened] or sets
-            return [sets[generator.integers(len(sets))]] if sets else []
+            return sets[generator.integers(len(sets))] if sets else None
         limit = estimate(opened) + _MARGIN * service[:, sorted(opened)].min(axis=1).sum()
         roomy = (d for d in sets if arrays.capacities[sorted(d)].sum() >= need)
         hopeful = sorted((d for d in roomy if estimate(d) <= limit), key=estimate)
-        return [hopeful[(generator.geometric(0.25) - 1) % len(hopeful)]] if hopeful else []
-
-
-class _ThisThread(Executor):
-    """Regions already run side by side, so each does its own jobs."""
-
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        future: Future[Any] = Future()
-        future.set_result(fn(*args, **kwargs))
-        return future
+        return hopeful[(generator.geometric(0.25) - 1) % len(hopeful)] if hopeful else None

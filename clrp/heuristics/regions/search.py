@@ -9,13 +9,16 @@ import numpy as np
 
 from clrp.arrays import Arrays
 from clrp.budget import Budget
-from clrp.heuristics.regions.carving import SIZE, Carver
+from clrp.heuristics.regions.carving import Carver
 from clrp.heuristics.regions.construction import first_routes
 from clrp.heuristics.regions.draft import Draft
 from clrp.heuristics.regions.siting import choose_depots
 from clrp.plan import Plan
 
 _BATCH = 8  # regions at once. It does not follow the threads, so that the plans do not.
+_SIZES = (100, 200)  # a region's customers that are free to move, if the instance has enough
+_COVER = 0.8  # of the plan in one batch. With more, the last regions would be made of scraps.
+_RELOCATING = 0.35  # the share of regions that try a change of depots
 _FIRST_LENGTH = 15  # iterations a customer of a region
 _LONGEST = 1000
 _SWEEPS = 2  # over all customers, before runs are made twice as long
@@ -57,6 +60,10 @@ class _Search:
         self._draft, self._budget, self._pool, self._generator = draft, budget, pool, generator
         self._iterations_left = iterations
         self._visits = np.zeros(draft.arrays.n)
+        # Regions come in pairs of equal work, so that no thread waits for long.
+        covered = _COVER * draft.arrays.n
+        self._count = int(np.clip(covered // (2 * _SIZES[0]) * 2, 2, _BATCH))
+        self._size = int(np.clip(covered / self._count, *_SIZES))
 
     @property
     def is_over(self) -> bool:
@@ -85,15 +92,15 @@ class _Search:
     def _batch(self, seeds: list[int], length: int, stalled: int | None) -> None:
         """Anneal regions side by side. `stalled` is None once the plan is feasible."""
         draft, generator = self._draft, self._generator
-        carver, mending = Carver(draft, generator), stalled is not None
+        mending = stalled is not None
         desperate = (stalled or 0) >= _PATIENCE
-        # Leave some of the plan alone, or the last regions would be made of scraps.
-        most = 1 if desperate else min(_BATCH, max(1, draft.arrays.n // (2 * SIZE)))
+        most = 1 if desperate else self._count
+        carver = Carver(draft, self._size, generator)
         runs = []
         for seed in (j for j in seeds if not carver.taken[j]):
-            relocating = desperate if mending else generator.random() < 0.5
+            relocating = desperate if mending else generator.random() < _RELOCATING
             region = carver.carve(seed, relocating=relocating, relieving=mending)
-            iterations = length * max(len(region.chains), 20)
+            iterations = length * max(min(len(region.chains), self._size), 20)
             budget = replace(self._budget, threads=1, seed=int(generator.integers(2**62)))
             options = {"relocating": relocating, "at_any_cost": desperate}
             runs.append((region, self._pool.submit(region.improve, budget, iterations, **options)))
@@ -102,6 +109,4 @@ class _Search:
             if len(runs) == most or self._budget.expired:
                 break
         for region, run in runs:
-            numbers = region.numbers
-            for routes in run.result():
-                numbers = draft.offer(numbers, routes)
+            draft.offer(region.numbers, run.result())

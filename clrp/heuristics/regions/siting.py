@@ -7,7 +7,8 @@ import numpy as np
 from clrp.arrays import Arrays
 from clrp.budget import Budget
 from clrp.compiling import lean_kernel
-from clrp.heuristics.regions.transport import price_depots, reserves, service_costs
+from clrp.heuristics.regions.transport import price_depots, reserves
+from clrp.heuristics.service import service_costs
 from clrp.knapsacks import cheapest_cover, greedy_cover, marginal_rate
 from clrp.nearness import nearest
 from clrp.numeric import Floats, Ints, batches

@@ -6,17 +6,10 @@ import pytest
 import clrp
 from clrp.arrays import Arrays
 from clrp.budget import Budget, Clock
-from clrp.heuristics.depot_race.annealer import (
-    HOT,
-    NO_TOUR,
-    Annealer,
-    Candidate,
-    Job,
-    to_routes,
-    to_tour,
-)
+from clrp.heuristics.depot_race.annealer import HOT, Annealer, Candidate, Job
 from clrp.heuristics.depot_race.network import build_network
 from clrp.heuristics.depot_race.route_pool import RoutePool
+from clrp.heuristics.depot_race.tours import NO_TOUR, to_routes, to_tour
 from tests.support import tiny_instance
 
 
@@ -63,8 +56,10 @@ def test_pieced_plans_are_feasible_never_dearer_and_often_cheaper():
         arrays = Arrays(tiny_instance(seed, most_customers=30))
         if arrays.max_vehicles.any() and arrays.max_depots == arrays.m:
             with ThreadPoolExecutor(1) as threads:
-                annealer = Annealer(arrays, Budget(Clock(), 600), threads)
-                plans = annealer.run([Job(frozenset(range(arrays.m)), NO_TOUR, 40, HOT)] * 20)
+                annealer = Annealer(arrays, Budget(Clock(), 600))
+                plans = annealer.run(
+                    [Job(frozenset(range(arrays.m)), NO_TOUR, 40, HOT)] * 20, threads
+                )
             for k in np.flatnonzero([not plan.overload for plan in plans])[:3]:
                 checked = clrp.check(arrays.instance, arrays.plan(pieced(arrays, plans, k)))
                 assert checked.feasible

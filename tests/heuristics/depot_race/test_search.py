@@ -7,9 +7,10 @@ import clrp
 from clrp.arrays import Arrays
 from clrp.budget import Budget, Clock
 from clrp.heuristics import DepotRace
-from clrp.heuristics.depot_race.annealer import HOT, NO_TOUR, Annealer, Job, to_routes, to_tour
+from clrp.heuristics.depot_race.annealer import HOT, Annealer, Job
 from clrp.heuristics.depot_race.crossover import cross
 from clrp.heuristics.depot_race.depot_sets import DepotSets
+from clrp.heuristics.depot_race.tours import NO_TOUR, to_routes, to_tour
 from tests.support import BENCHMARKS, needs_benchmarks, tiny_instance
 
 INSTANCE = clrp.generate(40, 5, seed=3)
@@ -22,8 +23,8 @@ def search(instance, iterations=50_000, **options):
 
 def anneal(arrays, jobs):
     with ThreadPoolExecutor(1) as pool:
-        annealer = Annealer(arrays, Budget(Clock(), 600), pool)
-        return annealer.network, annealer.run(jobs)
+        annealer = Annealer(arrays, Budget(Clock(), 600))
+        return annealer.network, annealer.run(jobs, pool)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -83,15 +84,16 @@ def test_a_child_visits_no_customer_twice_and_differs_only_in_its_focus():
 def test_sets_that_the_bounds_rule_out_get_no_runs(monkeypatch):
     arrays, tried = Arrays(INSTANCE), []
     kept = DepotSets(arrays).ranked(Budget(Clock(), 600))[1]
-    budget, run = Budget(Clock(), 600, is_wasted_on=lambda depots: depots != kept), Annealer.run
+    budget = Budget(Clock(), 600, is_wasted_on=lambda depots: depots != kept)
+    submit = Annealer.submit
 
-    def record(annealer, jobs):
-        tried.extend(job.depots for job in jobs)
+    def record(annealer, job, pool):
+        tried.append(job.depots)
         if len(tried) > 10:
             budget.clock.stopped.set()
-        return run(annealer, jobs)
+        return submit(annealer, job, pool)
 
-    monkeypatch.setattr(Annealer, "run", record)
+    monkeypatch.setattr(Annealer, "submit", record)
     list(DepotRace()._search(arrays, budget, None))
     assert set(tried[1:]) == {kept}
 
