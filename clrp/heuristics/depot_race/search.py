@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import filterfalse, islice
@@ -27,6 +27,7 @@ from clrp.heuristics.depot_race.depot_sets import DepotSets
 from clrp.heuristics.depot_race.network import Nodes
 from clrp.heuristics.depot_race.tours import NO_TOUR, DepotSet, opened_by, to_routes, to_tour
 from clrp.heuristics.method import Method
+from clrp.heuristics.threads import thread_pool
 from clrp.numeric import as_count
 from clrp.plan import Plan
 
@@ -68,7 +69,7 @@ class DepotRace(Method):
         if self.iterations:  # when a bound arrives is a matter of timing
             budget = replace(budget, is_wasted_on=lambda depots: False)
         best = math.inf
-        with ThreadPoolExecutor(budget.threads) as pool:
+        with thread_pool(budget.threads) as pool:
             annealer = Annealer(arrays, budget)
             for batch in _Search(annealer, pool, limit).batches(start):
                 found = min(batch, key=by_rank, default=None)

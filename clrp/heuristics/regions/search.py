@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from clrp.heuristics.regions.carving import Carver
 from clrp.heuristics.regions.construction import first_routes
 from clrp.heuristics.regions.draft import Draft
 from clrp.heuristics.regions.siting import choose_depots
+from clrp.heuristics.threads import thread_pool
 from clrp.plan import Plan
 
 _BATCH = 8  # regions at once. It does not follow the threads, so that the plans do not.
@@ -38,7 +39,7 @@ def search_by_regions(
     else:
         return
     draft = Draft(arrays, routes)
-    with ThreadPoolExecutor(budget.threads) as pool:
+    with thread_pool(budget.threads) as pool:
         search = _Search(draft, budget, pool, generator, iterations)
         search.mend()
         while not draft.fault:

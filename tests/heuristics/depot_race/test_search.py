@@ -1,4 +1,4 @@
-from concurrent.futures import ThreadPoolExecutor
+import threading
 
 import numpy as np
 import pytest
@@ -11,6 +11,7 @@ from clrp.heuristics.depot_race.annealer import HOT, Annealer, Job
 from clrp.heuristics.depot_race.crossover import cross
 from clrp.heuristics.depot_race.depot_sets import DepotSets
 from clrp.heuristics.depot_race.tours import NO_TOUR, to_routes, to_tour
+from clrp.heuristics.threads import thread_pool
 from tests.support import BENCHMARKS, needs_benchmarks, tiny_instance
 
 INSTANCE = clrp.generate(40, 5, seed=3)
@@ -22,9 +23,8 @@ def search(instance, iterations=50_000, **options):
 
 
 def anneal(arrays, jobs):
-    with ThreadPoolExecutor(1) as pool:
-        annealer = Annealer(arrays, Budget(Clock(), 600))
-        return annealer.network, annealer.run(jobs, pool)
+    annealer = Annealer(arrays, Budget(Clock(), 600))
+    return annealer.network, annealer.run(jobs, thread_pool(1))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -59,6 +59,13 @@ def test_regions_polish_the_leader_and_keep_to_the_iteration_limit(monkeypatch):
     assert results[0].plan == results[1].plan
     assert results[0].warnings == ()
     assert results[0].cost < search(INSTANCE, 1).cost
+
+
+def test_one_thread_starts_no_other(monkeypatch):
+    monkeypatch.setattr("clrp.heuristics.depot_race.search._LEAST_POLISHED", 40)
+    monkeypatch.delattr(threading.Thread, "start")
+    budget = Budget(Clock(), 600, threads=1)
+    assert list(DepotRace(iterations=400_000)._search(Arrays(INSTANCE), budget, None))
 
 
 def test_a_start_is_improved():
