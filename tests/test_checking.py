@@ -1,11 +1,13 @@
+import csv
 import json
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 import clrp
-from tests.support import BENCHMARKS, needs_benchmarks
+from tests.support import BENCHMARKS, ROOT, needs_benchmarks
 
 A = clrp.Depot("A", x=0, y=0, opening_cost=100, route_cost=10, capacity=9, vehicle_capacity=6)
 B = clrp.Depot("B", x=6, y=0, opening_cost=50)
@@ -68,11 +70,16 @@ def test_loads_allow_for_rounding_only(capacity, fits):
 
 
 @needs_benchmarks
-def test_every_published_plan_costs_what_it_says():
-    plans = sorted((BENCHMARKS / "best-plans").glob("*.json"))
-    assert len(plans) > 100
+def test_our_kept_plans_beat_the_best_known_costs_and_are_listed():
+    plans = sorted((ROOT / "instances" / "best-plans").glob("*.json"))
+    page = (ROOT / "docs" / "benchmarks.md").read_text("utf-8")
+    with (BENCHMARKS / "best_known.csv").open() as table:
+        rows = {Path(row["file"]).stem.removeprefix("coord"): row for row in csv.DictReader(table)}
+    assert plans
     for path in plans:
-        (source,) = (p for p in BENCHMARKS.glob(f"*/{path.stem}.*") if p != path)
-        checked = clrp.check(clrp.read(source), clrp.read_plan(path))
+        row = rows[path.stem]
+        checked = clrp.check(clrp.read(BENCHMARKS / row["set"] / row["file"]), clrp.read_plan(path))
         assert checked.feasible, path.name
         assert checked.cost == pytest.approx(json.loads(path.read_text())["cost"], abs=1e-3)
+        assert checked.cost < float(row["best_known"]) - 0.01
+        assert f"{checked.cost:,.2f}".removesuffix(".00") in page
