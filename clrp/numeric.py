@@ -28,6 +28,11 @@ def batches(rows: int, width: int) -> Iterator[slice]:
     return (slice(first, first + step) for first in range(0, rows, step))
 
 
+def sum_down(terms: Floats, error: float) -> float:
+    """A sum that is not above the true one, if each term may be out by the share `error`."""
+    return float(terms.sum() - error * np.abs(terms).sum())
+
+
 def show(number: float) -> str:
     """A number without floating-point noise or a needless decimal point."""
     return f"{number:.12g}" if abs(number) < 1e12 else f"{number:.0f}"

@@ -13,7 +13,7 @@ import numpy as np
 from clrp.arrays import Arrays
 from clrp.budget import Budget
 from clrp.models.depot_choice import cheapest_depots
-from clrp.numeric import LOAD_TOLERANCE, Floats
+from clrp.numeric import LOAD_TOLERANCE, Floats, sum_down
 
 _PATIENCE = 8
 
@@ -44,7 +44,7 @@ def bound_location(
     for step in range(steps):
         gains, served = _fill_depots(arrays, charges - prices)
         value, opened = cheapest_depots(arrays, arrays.opening_costs + gains, arrays.forced_open)
-        value += prices.sum() - 1e-13 * np.abs(prices).sum()
+        value += sum_down(prices, 1e-13)
         if value > best:
             best, best_prices, stalled = value, prices, 0
         elif (stalled := stalled + 1) == _PATIENCE:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from clrp.budget import Budget
-from clrp.numeric import Bools, Floats, Ints
+from clrp.numeric import Bools, Floats, Ints, sum_down
 
 
 class Row(NamedTuple):
@@ -76,18 +76,17 @@ class Program:
         """
         limits = np.where(duals > 0, self.row_lower, self.row_upper)
         duals = np.where(np.isfinite(limits), duals, 0)
-        return _sum_down(duals, limits), self.costs - duals @ self.matrix
+        return _dot_down(duals, limits), self.costs - duals @ self.matrix
 
     def dual_bound(self, duals: Floats, box: Box) -> float:
         """A bound that does not trust the solver's tolerances (Neumaier and Shcherbina 2004)."""
         constant, reduced = self.priced(duals)
-        return constant + _sum_down(reduced, np.where(reduced > 0, box.lower, box.upper))
+        return constant + _dot_down(reduced, np.where(reduced > 0, box.lower, box.upper))
 
 
-def _sum_down(factors: Floats, limits: Floats) -> float:
+def _dot_down(factors: Floats, limits: Floats) -> float:
     """A dot product less its rounding error, in which 0 × infinity is 0."""
-    terms = factors[factors != 0] * limits[factors != 0]
-    return float(terms.sum() - 1e-14 * np.abs(terms).sum())
+    return sum_down(factors[factors != 0] * limits[factors != 0], 1e-14)
 
 
 class Outcome(NamedTuple):

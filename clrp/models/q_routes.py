@@ -27,7 +27,7 @@ from clrp.models.q_paths import (
     whole_costs,
 )
 from clrp.models.weights import Weights
-from clrp.numeric import Bools, Floats, Ints
+from clrp.numeric import Bools, Floats, Ints, sum_down
 from clrp.scoreboard import Scoreboard
 
 _FIRST_STEP = 0.1  # of a typical rebate
@@ -94,7 +94,7 @@ def raise_q_route_bound(
             best, stalled = value, 0
             board.raise_bound(best)
             values = depot_values(arrays, charger.charges, prices)
-            constant = prices.sum() - 1e-12 * np.abs(prices).sum() + needed * route_rebate
+            constant = sum_down(prices, 1e-12) + needed * route_rebate
             proof = DepotBound(constant, values, charger.charges.copy(), route_rebate)
             if budget.clock.seconds > next_finding:
                 proof.tell(arrays, board, budget)

@@ -14,10 +14,11 @@ from clrp.budget import Budget
 from clrp.compiling import lean_kernel
 from clrp.knapsacks import marginal_rate
 from clrp.models.depot_choice import cheapest_depots
-from clrp.numeric import LOAD_TOLERANCE, Floats, Ints
+from clrp.numeric import LOAD_TOLERANCE, Floats, Ints, sum_down
 
 _STEPS = 400
 _PATIENCE = 8
+_ERROR = 1e-11  # of rounding, over up to 100,000 customers
 _MOST_CELLS = 50_000
 _MOST_TABLE = 50_000_000  # cells × depots
 
@@ -54,7 +55,7 @@ def bound_sparse_location(
     rising = True  # the first prices may be far too low, so aim ever higher until a step fails
     for _ in range(_STEPS):
         value, opened = cheapest_depots(arrays, fill(everyone, prices)[0], arrays.forced_open)
-        value += _sum_down(prices)
+        value += sum_down(prices, _ERROR)
         if rising := rising and value > best:
             margin = min(1.5 * margin, 0.5)
         if value > best:
@@ -67,19 +68,14 @@ def bound_sparse_location(
             break
         step = (best + margin * abs(best) - value) / max(float(direction @ direction), 0.01)
         prices = np.minimum(prices + step * direction, floors)
-    return max(
-        best, _sum_down(best_prices) + finely_covered(arrays, fill(everyone, best_prices)[0])
-    )
+    covered = finely_covered(arrays, fill(everyone, best_prices)[0])
+    return max(best, sum_down(best_prices, _ERROR) + covered)
 
 
 def finely_covered(arrays: Arrays, values: Floats) -> float:
     """`cheapest_depots` on a fine grid: the usual one gives away a cell for each open depot."""
     cells = min(_MOST_CELLS, _MOST_TABLE // arrays.m)
     return cheapest_depots(arrays, values, arrays.forced_open, cells)[0]
-
-
-def _sum_down(prices: Floats) -> float:
-    return float(prices.sum() - 1e-11 * np.abs(prices).sum())
 
 
 @lean_kernel

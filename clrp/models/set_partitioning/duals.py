@@ -7,7 +7,7 @@ import numpy as np
 
 from clrp.models.program import Box
 from clrp.models.set_partitioning.triples import Triple
-from clrp.numeric import Floats
+from clrp.numeric import Floats, sum_down
 
 
 class Duals(NamedTuple):
@@ -42,4 +42,4 @@ class Duals(NamedTuple):
         """The least cost before any route, less its rounding error."""
         values = self.reduced[: len(opened.lower)]
         terms = values * np.where(values > 0, *opened)
-        return float(self.constant + terms.sum() - 1e-14 * np.abs(terms).sum())
+        return float(self.constant) + sum_down(terms, 1e-14)
