@@ -10,7 +10,8 @@ from pathlib import PurePosixPath
 
 from clrp.bench.entries import Entry
 from clrp.errors import InputError
-from clrp.formats.text import PathLike, located, read_text
+from clrp.formats.decoding import PathLike, read_text
+from clrp.formats.text import located
 from clrp.numeric import as_amount, as_count, show
 
 BestKnown = PathLike | Mapping[str, float] | None

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import clrp
 from clrp.errors import InputError
-from clrp.formats.text import PathLike, located
+from clrp.formats.decoding import PathLike
+from clrp.formats.text import located
 from clrp.instance import Customer, Depot, Instance
 
 Source = PathLike | Instance

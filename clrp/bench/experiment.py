@@ -9,7 +9,7 @@ from clrp.bench.records import Outcome, Run, comparable
 from clrp.bench.rendering import as_csv, as_latex, as_markdown, as_terminal
 from clrp.bench.tables import TABLES
 from clrp.errors import InputError
-from clrp.formats.text import PathLike
+from clrp.formats.decoding import PathLike
 from clrp.formats.writing import require_writable, write_file
 
 if TYPE_CHECKING:

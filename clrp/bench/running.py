@@ -18,7 +18,7 @@ from clrp.cluster.processes import ProcessPool
 from clrp.cluster.scheduler import SchedulerPool
 from clrp.digests import code_digest
 from clrp.errors import InputError
-from clrp.formats.text import PathLike
+from clrp.formats.decoding import PathLike
 from clrp.numeric import COST_TOLERANCE, as_count, as_number, show
 from clrp.run import usable_cores
 

@@ -2,7 +2,8 @@
 
 from clrp.errors import Faults, warn
 from clrp.formats.akca import parse_customer
-from clrp.formats.text import Line, PathLike, located, parse_id, reject_repeated_ids, without_titles
+from clrp.formats.decoding import PathLike
+from clrp.formats.text import Line, located, parse_id, reject_repeated_ids, without_titles
 from clrp.instance import Customer, Depot, Instance
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from clrp.errors import InputError, InputWarning, listing
 from clrp.formats.akca import format_akca
 from clrp.formats.cvrplib import format_cvrplib
+from clrp.formats.decoding import PathLike
 from clrp.formats.instance_json import format_instance
 from clrp.formats.prodhon import format_prodhon
 from clrp.formats.reading import read
@@ -21,7 +22,6 @@ from clrp.formats.smio import format_smio
 from clrp.formats.tables.finding import table_files
 from clrp.formats.tables.laying_out import instance_tables
 from clrp.formats.tables.sheets import csv_bytes, workbook_bytes
-from clrp.formats.text import PathLike
 from clrp.formats.writing import write_file
 from clrp.instance import Customer, Depot, Instance
 from clrp.roads import Roads

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from clrp.errors import InputError, listing, warn
+from clrp.formats.decoding import PathLike
 from clrp.formats.figures import position, vehicle
 from clrp.formats.json_text import exact
-from clrp.formats.text import Line, PathLike, located
+from clrp.formats.text import Line, located
 from clrp.instance import Customer, Depot, Instance
 from clrp.travel import Euclidean
 

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from clrp.errors import InputError
-from clrp.formats.text import PathLike
+from clrp.formats.decoding import PathLike
 
 
 def looks_like_json(text: str) -> bool:

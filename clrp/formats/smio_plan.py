@@ -1,7 +1,8 @@
 """The plan files of the SMIO-Hexaly challenge."""
 
 from clrp.errors import InputError, warn
-from clrp.formats.text import Line, PathLike, parse_id
+from clrp.formats.decoding import PathLike
+from clrp.formats.text import Line, parse_id
 from clrp.numeric import plain
 from clrp.plan import Id, Plan, Route
 

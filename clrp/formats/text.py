@@ -10,8 +10,7 @@ from functools import cache
 from typing import Self
 
 from clrp.errors import InputError
-from clrp.formats.decoding import PathLike as PathLike
-from clrp.formats.decoding import read_text as read_text
+from clrp.formats.decoding import PathLike
 from clrp.formats.notation import is_number, marks_shown, parse_number
 from clrp.numeric import as_amount, as_count
 from clrp.plan import Id

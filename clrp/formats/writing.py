@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from clrp.errors import InputError
-from clrp.formats.text import PathLike
+from clrp.formats.decoding import PathLike
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from clrp.arrays import Arrays
 from clrp.budget import Budget, Clock
 from clrp.errors import InputError
-from clrp.formats.text import PathLike
+from clrp.formats.decoding import PathLike
 from clrp.instance import Instance
 from clrp.models.arc_formulation import Formulation
 from clrp.models.arc_solving import Solving

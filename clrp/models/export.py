@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from clrp.arrays import Arrays
 from clrp.errors import InputError
-from clrp.formats.text import PathLike
+from clrp.formats.decoding import PathLike
 from clrp.formats.writing import write_file
 from clrp.models.arc_formulation import Step
 
