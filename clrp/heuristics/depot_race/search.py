@@ -40,9 +40,14 @@ _FOUNDING = (0, 1, 2, 3, 4, 5, 0, 1, 2, 0, 1, 0)  # each founder's contender: th
 _FRUGAL = range(6, 9)  # founders
 _LEAST_POLISHED = 250  # customers
 _POLISH_LENGTH = 800  # iterations a customer at that size; it grows with the square
+_LEAST_RACED_BY_REGIONS = 700  # customers
+_REGION_FIELD = 7  # sets in such a race, beside the best plan so far
+_REGION_LENGTH = 400  # iterations a customer, as it begins
 # Shares of the leader's routing cost, over the square root of the customers, as noise falls so.
 _SLACK = 0.8  # by how much a set's estimate may exceed the leader's, if it is to race
 _MARGIN = 0.25  # by how much its plans may, if it is to found the population
+
+_Polishing = Generator[list[Candidate], None, list[Candidate]]  # it returns its best, if any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,14 +109,17 @@ class _Search:
             yield self._run([Job(first, NO_TOUR, length // 25, HOT, caution=1000)])
         else:
             return
-        polished = yield from self._polish(start, share=0.2)
+        is_vast = self._arrays.n >= _LEAST_RACED_BY_REGIONS
+        first_length = _REGION_LENGTH * self._arrays.n if is_vast else self._polish_length(0.2)
+        polished = yield from self._polish(start, first_length)
         while True:
+            for effort in (self._effort, 2 * self._effort) if is_vast else ():
+                polished += yield from self._race_by_regions(polished, effort)
             yield from self._race(self._ranked, NO_TOUR, length // _RACE_SHARE)
             yield from self._climb(length // _RACE_SHARE)
             founders, leader = self._founders(length), self._leader()
             if not leader.overload:
-                plan = self._arrays.plan(to_routes(leader.tour, self._arrays.m))
-                polished += yield from self._polish(plan)
+                polished += yield from self._polish(self._plan(leader), self._polish_length())
             yield (found := self._run(founders))
             breeder = Breeder(self._annealer, self._pool, self._sets, self._generator, self._effort)
             for batch in breeder.generations(found, min([leader, *polished], key=by_rank)):
@@ -125,9 +133,14 @@ class _Search:
     def _for_ranking(self) -> Budget:
         return self._budget.within(self._budget.remaining / 4)
 
-    def _polish(
-        self, start: Plan | None, share: float = 1.0
-    ) -> Generator[list[Candidate], None, list[Candidate]]:
+    def _plan(self, candidate: Candidate) -> Plan:
+        return self._arrays.plan(to_routes(candidate.tour, self._arrays.m))
+
+    def _polish_length(self, share: float = 1.0) -> float:
+        n = self._arrays.n
+        return share * self._effort * _POLISH_LENGTH * n * (n / _LEAST_POLISHED) ** 2
+
+    def _polish(self, start: Plan | DepotSet | None, length: float) -> _Polishing:
         """The search by regions. The larger the instance, the further it outruns a population.
 
         Its best plan is returned, and stays off the records, where short runs of better depots
@@ -138,8 +151,7 @@ class _Search:
         arrays, annealer = self._arrays, self._annealer
         if arrays.n < _LEAST_POLISHED:
             return []
-        due = share * self._effort * _POLISH_LENGTH * arrays.n * (arrays.n / _LEAST_POLISHED) ** 2
-        iterations = round(min(due, self._limit - annealer.iterations))
+        iterations = round(min(length, self._limit - annealer.iterations))
         budget = replace(self._budget, seed=int(self._generator.integers(2**62)))
         found = []
         for plan in search_by_regions(arrays, budget, start, iterations):
@@ -147,6 +159,21 @@ class _Search:
         annealer.iterations += iterations
         yield []
         return found
+
+    def _race_by_regions(self, polished: list[Candidate], effort: int) -> _Polishing:
+        """Halving as in `_race`, whose runs are too short to route so many from a tight set."""
+        estimate = self._sets.estimate
+        length, trust = _REGION_LENGTH * self._arrays.n * effort, _TRUST
+        field = sorted(polished, key=by_rank)[:1]
+        for depots in islice(filterfalse(self._budget.is_wasted_on, self._ranked), _REGION_FIELD):
+            field += yield from self._polish(depots, length)
+        while len(field) > 1:
+            field.sort(key=lambda c: c.cost + trust * estimate(c.depots))
+            survivors, field = field[: len(field) // 2], []
+            length, trust = 2 * length, trust / 2
+            for candidate in survivors:
+                field += yield from self._polish(self._plan(candidate), length)
+        return field
 
     def _race(self, sets: list[DepotSet], start: Nodes, length: int) -> Batches:
         """Successive halving of the first sets in the queue: the best go on for twice as long."""

@@ -9,10 +9,11 @@ import numpy as np
 
 from clrp.arrays import Arrays
 from clrp.budget import Budget
+from clrp.heuristics.depot_race.tours import DepotSet
 from clrp.heuristics.regions.carving import Carver
 from clrp.heuristics.regions.construction import first_routes
 from clrp.heuristics.regions.draft import Draft
-from clrp.heuristics.regions.siting import choose_depots
+from clrp.heuristics.regions.siting import Choice, choose_depots
 from clrp.heuristics.threads import thread_pool
 from clrp.plan import Plan
 
@@ -27,12 +28,15 @@ _PATIENCE = 4  # batches that mend no fault, before depots are opened whatever t
 
 
 def search_by_regions(
-    arrays: Arrays, budget: Budget, start: Plan | None, iterations: float
+    arrays: Arrays, budget: Budget, start: Plan | DepotSet | None, iterations: float
 ) -> Iterator[Plan]:
     """Build a plan, mend its faults, and then improve it until the time or `iterations` end."""
     generator = np.random.default_rng(budget.seed)
-    if start:
+    if isinstance(start, Plan):
         routes = arrays.routes(start)
+    elif start:
+        depots = np.array([i for i in sorted(start) if arrays.max_vehicles[i]])
+        routes = first_routes(arrays, Choice(depots, np.zeros(len(depots)), math.inf))
     elif arrays.max_depots > (arrays.forced_open & (arrays.max_vehicles == 0)).sum():
         choice = choose_depots(arrays, budget.within(budget.remaining / 3), generator)
         routes = first_routes(arrays, choice)

@@ -11,8 +11,9 @@ from clrp.heuristics.depot_race.annealer import HOT, Annealer, Job
 from clrp.heuristics.depot_race.crossover import cross
 from clrp.heuristics.depot_race.depot_sets import DepotSets
 from clrp.heuristics.depot_race.tours import NO_TOUR, to_routes, to_tour
+from clrp.heuristics.regions import search as regions
 from clrp.heuristics.threads import thread_pool
-from tests.support import BENCHMARKS, needs_benchmarks, tiny_instance
+from tests.support import BENCHMARKS, brute_force, needs_benchmarks, tiny_instance
 
 INSTANCE = clrp.generate(40, 5, seed=3)
 
@@ -59,6 +60,33 @@ def test_regions_polish_the_leader_and_keep_to_the_iteration_limit(monkeypatch):
     assert results[0].plan == results[1].plan
     assert results[0].warnings == ()
     assert results[0].cost < search(INSTANCE, 1).cost
+
+
+def test_the_best_ranked_sets_race_by_regions(monkeypatch):
+    for size in ("_LEAST_POLISHED", "_LEAST_RACED_BY_REGIONS"):
+        monkeypatch.setattr(f"clrp.heuristics.depot_race.search.{size}", 40)
+    starts, search_by_regions = [], regions.search_by_regions
+
+    def noting(arrays, budget, start, iterations):
+        starts.append(start)
+        return search_by_regions(arrays, budget, start, iterations)
+
+    monkeypatch.setattr(regions, "search_by_regions", noting)
+    results = [search(INSTANCE, 300_000, threads=threads) for threads in (1, 2)]
+    assert starts[1:4] == DepotSets(Arrays(INSTANCE)).ranked(Budget(Clock(), 600))[:3]
+    assert results[0].plan == results[1].plan
+    assert results[0].warnings == ()
+    assert results[0].cost < search(INSTANCE, 1).cost
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_race_by_regions_keeps_every_kind_of_rule(seed, monkeypatch):
+    for size in ("_LEAST_POLISHED", "_LEAST_RACED_BY_REGIONS"):
+        monkeypatch.setattr(f"clrp.heuristics.depot_race.search.{size}", 1)
+    instance = tiny_instance(seed)
+    result, optimum = search(instance), brute_force(instance)
+    assert result.cost == (None if optimum is None else pytest.approx(optimum))
+    assert result.warnings == ()
 
 
 def test_one_thread_starts_no_other(monkeypatch):
