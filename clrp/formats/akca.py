@@ -2,6 +2,7 @@
 
 from clrp.errors import warn
 from clrp.formats.figures import customer_rows, depot_rows, rows_text, vehicle
+from clrp.formats.limits import require_sites
 from clrp.formats.text import Line, located, parse_id, reject_repeated_ids
 from clrp.instance import Customer, Depot, Instance
 from clrp.numeric import as_amount, as_count
@@ -25,6 +26,7 @@ def parse_akca(lines: list[Line]) -> Instance:
         raise header.error(
             f"{n} customers and {m} depots are declared, but {len(body)} lines of them are found"
         )
+    require_sites(header.place, customers=n, depots=m)
     if (flag := flags.numbers("lower bound", "upper bound", "rounding flag")[2]) not in _TRAVEL:
         raise flags.error("the rounding flag must be 0 (real), 1 (up) or 2 (nearest)")
     reject_repeated_ids("customer", body[:n])

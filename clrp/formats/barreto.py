@@ -3,6 +3,7 @@
 from clrp.errors import Faults, warn
 from clrp.formats.akca import parse_customer
 from clrp.formats.decoding import PathLike
+from clrp.formats.limits import require_sites
 from clrp.formats.text import Line, located, parse_id, reject_repeated_ids, without_titles
 from clrp.instance import Customer, Depot, Instance
 
@@ -42,5 +43,7 @@ def _rows(kind: str, lines: list[Line]) -> list[Line]:
     rows = without_titles(lines)
     if rows and rows[-1].words[0].lower().rstrip(":") in ("total", "sum"):
         rows = rows[:-1]
+    if rows:
+        require_sites(rows[0].place, **{f"{kind}s": len(rows)})
     reject_repeated_ids(kind, rows)
     return rows

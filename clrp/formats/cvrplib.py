@@ -15,6 +15,7 @@ from clrp.formats.figures import position, vehicle
 from clrp.formats.json_text import exact
 from clrp.formats.text import Line, located
 from clrp.instance import Customer, Depot, Instance
+from clrp.limits import require_size
 from clrp.travel import Euclidean
 
 # TSPLIB rounds EUC_2D, and the published costs with it; vrplib's own matrix does not.
@@ -127,6 +128,7 @@ def _instance(data: dict[str, Any]) -> Instance:
         raise InputError("a depot cannot have a demand")
     if "vehicles" in data and len(homes) > 1:
         raise InputError("clrp cannot share VEHICLES between several depots")
+    require_size(size - len(set(homes)), len(homes))
     others = [node for node in range(size) if node not in homes]
 
     def place(node: int) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from clrp.errors import InputError, warn
 from clrp.formats.decoding import PathLike
+from clrp.formats.limits import require_sites
 from clrp.formats.text import Line, located, parse_id, reject_repeated_ids
 from clrp.instance import Customer, Depot, Instance
 from clrp.numeric import show
@@ -49,6 +50,7 @@ def parse_duhamel(path: PathLike, lines: list[Line]) -> Instance:
                     "lines are found"
                 )
         reject_repeated_ids(kind, [entry[kind] for entry in entries[kind]])
+    require_sites(path, customers=len(entries["noeud"]), depots=len(entries["hubs"]))
     if len(entries["truck"]) != 1:
         raise InputError(f"{path}: expected one 'Truck' line, but found {len(entries['truck'])}")
     (truck,) = entries["truck"]

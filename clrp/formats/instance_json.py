@@ -8,6 +8,7 @@ from typing import Any
 from clrp.errors import Faults, InputError, listing, warn
 from clrp.formats.decoding import PathLike
 from clrp.formats.json_text import dump_object, exact, require_format
+from clrp.formats.limits import require_sites
 from clrp.formats.text import located
 from clrp.instance import Customer, Depot, Instance
 from clrp.roads import Roads
@@ -38,6 +39,7 @@ def parse_instance(path: PathLike, data: dict[str, Any]) -> Instance:
         word = kind.__name__.lower()
         if not isinstance(entries := data.get(f"{word}s"), list):
             raise InputError(f"{path}: expected a list of '{word}s'")
+        require_sites(path, **{f"{word}s": len(entries)})
         for number, entry in enumerate(entries, start=1):
             with faults.noting(f"{path}, {word} entry {number}"):
                 found.append(_build(kind, entry, unused))

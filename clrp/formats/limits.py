@@ -1,5 +1,6 @@
 """How large an input may be. Reading takes many times a file's size in memory."""
 
+from clrp import limits
 from clrp.errors import InputError
 
 MOST_BYTES = 250_000_000  # a full matrix of 6,000 places
@@ -11,6 +12,14 @@ _ADVICE = "give positions or a road network in place of a matrix, or use Instanc
 def require_size(place: object, size: int) -> None:
     if size > MOST_BYTES:
         raise InputError(f"{place}: is over the limit of {MOST_BYTES / 1e6:g} MB: {_ADVICE}")
+
+
+def require_sites(place: object, *, customers: int = 0, depots: int = 0) -> None:
+    """For readers, as soon as they have counted: making a million sites takes half a minute."""
+    try:
+        limits.require_size(customers, depots)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def require_cells(place: object, rows: int, columns: int) -> None:

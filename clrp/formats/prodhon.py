@@ -3,6 +3,7 @@
 from itertools import islice
 
 from clrp.formats.figures import finite, position, rows_text, vehicle
+from clrp.formats.limits import require_sites
 from clrp.formats.text import Line, located
 from clrp.instance import Customer, Depot, Instance
 from clrp.numeric import as_number
@@ -14,12 +15,14 @@ HUNDREDTHS_UP = Euclidean(scale=100, rounding="up")
 
 def parse_prodhon(lines: list[Line]) -> Instance:
     n, m = lines[0].count("number of customers"), lines[1].count("number of depots")
-    figures = [line.having(word) for line in lines[2 + m + n :] for word in line.words]
-    if len(figures) != 2 * m + n + 3:
+    tail = lines[2 + m + n :]
+    if sum(len(line.words) for line in tail) != 2 * m + n + 3:
         raise lines[0].error(
             f"{n} customers and {m} depots are declared, which takes {3 * m + 2 * n + 5} lines "
             f"of data, but {len(lines)} are found"
         )
+    require_sites(lines[0].place, customers=n, depots=m)
+    figures = [line.having(word) for line in tail for word in line.words]
     positions = [_position(line) for line in lines[2 : 2 + m + n]]
     rest = iter(figures)
 

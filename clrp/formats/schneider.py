@@ -6,6 +6,7 @@ from clrp.errors import InputError, listing, warn
 from clrp.formats.decoding import PathLike
 from clrp.formats.figures import customer_rows, depot_rows, vehicle
 from clrp.formats.json_text import dump_object, exact
+from clrp.formats.limits import require_sites
 from clrp.formats.prodhon import HUNDREDTHS_UP
 from clrp.formats.text import located
 from clrp.instance import Customer, Depot, Instance
@@ -21,6 +22,7 @@ def parse_schneider(path: PathLike, data: dict[str, Any]) -> Instance:
         )
         if not isinstance(depot_entries, list) or not isinstance(customer_entries, list):
             raise InputError("'depots' and 'customers' must be lists")
+    require_sites(path, customers=len(customer_entries), depots=len(depot_entries))
     depots, customers = [], []
     for number, entry in enumerate(depot_entries, start=1):
         with located(f"{path}, depot entry {number}"):

@@ -6,6 +6,7 @@ from clrp.errors import InputError, listing, warn
 from clrp.formats.akca import parse_customer, parse_depot
 from clrp.formats.decoding import PathLike
 from clrp.formats.figures import customer_rows, depot_rows, rows_text, vehicle
+from clrp.formats.limits import require_sites
 from clrp.formats.text import Line, located, reject_repeated_ids
 from clrp.instance import Depot, Instance
 from clrp.numeric import as_count, show
@@ -26,6 +27,7 @@ def parse_smio(path: PathLike, lines: list[Line]) -> Instance:
         declared = line.count(f"number of {kind}s")
         if declared != len(listed):
             raise line.error(f"{declared} {kind}s are declared, but {len(listed)} are found")
+        require_sites(line.place, **{f"{kind}s": declared})
         reject_repeated_ids(kind, listed)
     vehicle_capacity = header["VEHICLE_CAPACITY"].amount("vehicle capacity")
     route_cost = header["ROUTE_FIXED_COST"].amount("route cost")

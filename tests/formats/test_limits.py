@@ -1,4 +1,5 @@
 import io
+import json
 import os
 import zipfile
 
@@ -10,6 +11,7 @@ from clrp.formats import limits
 from clrp.formats.tables import grid
 from tests.bench.samples import search, street, tour
 from tests.formats.samples import CUSTOMERS, DEPOTS, NETWORK, file_of, folder_of, refusal
+from tests.formats.test_benchmark_formats import SCHNEIDER, TEXTS
 from tests.processes import posix_only
 
 
@@ -29,6 +31,24 @@ def test_a_workbook_is_measured_unpacked(tmp_path, monkeypatch):
     clrp.write(NETWORK, path := tmp_path / "network.xlsx")
     monkeypatch.setattr(limits, "MOST_BYTES", path.stat().st_size)
     assert "network.xlsx, unpacked: is over the limit" in refusal(clrp.read, path)
+
+
+@pytest.mark.parametrize("kind", ["customer", "depot"])
+@pytest.mark.parametrize("name", [*TEXTS, "schneider", "barreto", "json", "csv", "xlsx"])
+def test_too_many_sites_are_refused_by_file_and_never_made(tmp_path, monkeypatch, name, kind):
+    path, options = tmp_path / f"instance.{name}", {}
+    if name == "barreto":
+        file_of(path, "1 3 4 5\n")
+        options = {"depots": file_of(tmp_path / "depots", "1 0 0 50 10\n"), "vehicle_capacity": 9}
+    elif name in ("json", "csv", "xlsx"):
+        clrp.write(NETWORK, path := tmp_path if name == "csv" else path)
+    else:
+        file_of(path, TEXTS.get(name) or json.dumps(SCHNEIDER))
+    monkeypatch.setattr(f"clrp.limits.MOST_{kind.upper()}S", 0)
+    monkeypatch.setattr(getattr(clrp, kind.title()), "__post_init__", lambda _: pytest.fail("made"))
+    message = refusal(clrp.read, path, **options)
+    assert message.startswith(str(tmp_path))
+    assert f"{kind}s are over the limit of 0: " in message
 
 
 def test_a_journal_may_grow_past_the_limit(tmp_path, monkeypatch):

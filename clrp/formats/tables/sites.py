@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from clrp.errors import InputError, listing, warn
+from clrp.formats.limits import require_sites
 from clrp.formats.tables.cells import Reading, to_degrees, to_id, to_text
 from clrp.formats.tables.grid import Cell, Grid
 from clrp.formats.tables.headers import CUSTOMERS, DEPOTS, key
@@ -71,6 +72,7 @@ def _with_one_kind_of_position(table: Table) -> Table:
 
 def _site_records(table: Table, kind: str, placed: bool) -> list[Record]:
     """Ids, names and places. Unless sites must be `placed`, a position may be left empty."""
+    require_sites(table.grid.place, **{f"{kind}s": len(table.rows)})
     if not table.rows:
         warn(f"{table.grid.place}: lists no {kind}s")
     records: list[Record] = [{"id": each} for each in _ids(table, kind)]

@@ -165,11 +165,12 @@ class Table:
 
     def _is_total(self, row: int, above: list[int], since_total: int) -> bool:
         """A customer may be called Total, so the label alone does not decide."""
-        text = next(
-            (cell for cell in self._filled(row) if type(cell) is str and not is_number(cell)), ""
-        )
         names = [self.cell(row, field) for field in _LABELS if field in self.columns]
         unnamed = bool(names) and not any(names) and 0 not in names and len(above) > 1
+        texts = [cell for cell in self.grid.rows[row] if type(cell) is str]
+        if not (unnamed or any(map(_TOTAL_FIRST.match, texts))):  # quicker than telling numbers
+            return False
+        text = next((cell for cell in texts if not is_number(cell)), "")
         if not (above and self._marks and (unnamed or _TOTAL_FIRST.match(text))):
             return False
 
