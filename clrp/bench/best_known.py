@@ -9,9 +9,8 @@ from importlib.resources import files
 from pathlib import PurePosixPath
 
 from clrp.bench.entries import Entry
-from clrp.errors import InputError
+from clrp.errors import InputError, located
 from clrp.formats.decoding import PathLike, read_text
-from clrp.formats.text import located
 from clrp.numeric import as_amount, as_count, show
 
 BestKnown = PathLike | Mapping[str, float] | None

@@ -8,9 +8,8 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 
 import clrp
-from clrp.errors import InputError
+from clrp.errors import InputError, located
 from clrp.formats.decoding import PathLike
-from clrp.formats.text import located
 from clrp.instance import Customer, Depot, Instance
 
 Source = PathLike | Instance

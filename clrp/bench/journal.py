@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from clrp.checking import check
-from clrp.errors import InputError
+from clrp.errors import InputError, located
 from clrp.formats.decoding import PathLike, decode, read_bytes
-from clrp.formats.text import located
 from clrp.formats.writing import require_writable, write_file
 from clrp.instance import Instance
 from clrp.numeric import as_amount

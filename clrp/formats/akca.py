@@ -1,9 +1,9 @@
 """Akca's format: two header lines, then a line for each customer and each depot."""
 
-from clrp.errors import warn
+from clrp.errors import located, warn
 from clrp.formats.figures import customer_rows, depot_rows, rows_text, vehicle
 from clrp.formats.limits import require_sites
-from clrp.formats.text import Line, located, parse_id, reject_repeated_ids
+from clrp.formats.text import Line, parse_id, reject_repeated_ids
 from clrp.instance import Customer, Depot, Instance
 from clrp.numeric import as_amount, as_count
 from clrp.travel import Euclidean

@@ -1,10 +1,10 @@
 """Barreto's pairs of files without headers: one of customers, and one of depots."""
 
-from clrp.errors import Faults, warn
+from clrp.errors import Faults, located, warn
 from clrp.formats.akca import parse_customer
 from clrp.formats.decoding import PathLike
 from clrp.formats.limits import require_sites
-from clrp.formats.text import Line, located, parse_id, reject_repeated_ids, without_titles
+from clrp.formats.text import Line, parse_id, reject_repeated_ids, without_titles
 from clrp.instance import Customer, Depot, Instance
 
 

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from clrp.errors import InputError, listing, warn
+from clrp.errors import InputError, listing, located, warn
 from clrp.formats.decoding import PathLike
 from clrp.formats.figures import position, vehicle
 from clrp.formats.json_text import exact
-from clrp.formats.text import Line, located
+from clrp.formats.text import Line
 from clrp.instance import Customer, Depot, Instance
 from clrp.limits import require_size
 from clrp.travel import Euclidean

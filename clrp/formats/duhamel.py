@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clrp.errors import InputError, warn
+from clrp.errors import InputError, located, warn
 from clrp.formats.decoding import PathLike
 from clrp.formats.limits import require_sites
-from clrp.formats.text import Line, located, parse_id, reject_repeated_ids
+from clrp.formats.text import Line, parse_id, reject_repeated_ids
 from clrp.instance import Customer, Depot, Instance
 from clrp.numeric import show
 from clrp.plan import Id

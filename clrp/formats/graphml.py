@@ -2,9 +2,8 @@
 
 import io
 
-from clrp.errors import InputError
+from clrp.errors import InputError, located
 from clrp.formats.decoding import PathLike, read_bytes
-from clrp.formats.text import located
 from clrp.roads import Roads
 
 

@@ -5,11 +5,10 @@ import math
 from dataclasses import MISSING, asdict, fields
 from typing import Any
 
-from clrp.errors import Faults, InputError, listing, warn
+from clrp.errors import Faults, InputError, listing, located, warn
 from clrp.formats.decoding import PathLike
 from clrp.formats.json_text import dump_object, exact, require_format
 from clrp.formats.limits import require_sites
-from clrp.formats.text import located
 from clrp.instance import Customer, Depot, Instance
 from clrp.roads import Roads
 from clrp.travel import Euclidean, GreatCircle, Metric

@@ -1,7 +1,7 @@
 """How large an input may be. Reading takes many times a file's size in memory."""
 
 from clrp import limits
-from clrp.errors import InputError
+from clrp.errors import InputError, located
 
 MOST_BYTES = 250_000_000  # a full matrix of 6,000 places
 MOST_CELLS = 50_000_000  # empty ones included
@@ -16,10 +16,8 @@ def require_size(place: object, size: int) -> None:
 
 def require_sites(place: object, *, customers: int = 0, depots: int = 0) -> None:
     """For readers, as soon as they have counted: making a million sites takes half a minute."""
-    try:
+    with located(str(place)):
         limits.require_size(customers, depots)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def require_cells(place: object, rows: int, columns: int) -> None:

@@ -8,10 +8,9 @@ from typing import Any, get_args
 import numpy as np
 
 from clrp.checking import Check, check
-from clrp.errors import InputError
+from clrp.errors import InputError, located
 from clrp.formats.decoding import PathLike
 from clrp.formats.json_text import dump_object, require_format
-from clrp.formats.text import located
 from clrp.instance import Instance
 from clrp.numeric import as_amount, plain
 from clrp.plan import Id, Plan, Route

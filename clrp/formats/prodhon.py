@@ -2,9 +2,10 @@
 
 from itertools import islice
 
+from clrp.errors import located
 from clrp.formats.figures import finite, position, rows_text, vehicle
 from clrp.formats.limits import require_sites
-from clrp.formats.text import Line, located
+from clrp.formats.text import Line
 from clrp.instance import Customer, Depot, Instance
 from clrp.numeric import as_number
 from clrp.travel import Euclidean

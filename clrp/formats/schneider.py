@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from clrp.errors import InputError, listing, warn
+from clrp.errors import InputError, listing, located, warn
 from clrp.formats.decoding import PathLike
 from clrp.formats.figures import customer_rows, depot_rows, vehicle
 from clrp.formats.json_text import dump_object, exact
 from clrp.formats.limits import require_sites
 from clrp.formats.prodhon import HUNDREDTHS_UP
-from clrp.formats.text import located
 from clrp.instance import Customer, Depot, Instance
 
 _KEYS = ("depots", "customers", "vehicle_capacity", "vehicle_costs", "name", "type")

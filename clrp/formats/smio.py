@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from clrp.errors import InputError, listing, warn
+from clrp.errors import InputError, listing, located, warn
 from clrp.formats.akca import parse_customer, parse_depot
 from clrp.formats.decoding import PathLike
 from clrp.formats.figures import customer_rows, depot_rows, rows_text, vehicle
 from clrp.formats.limits import require_sites
-from clrp.formats.text import Line, located, reject_repeated_ids
+from clrp.formats.text import Line, reject_repeated_ids
 from clrp.instance import Depot, Instance
 from clrp.numeric import as_count, show
 from clrp.travel import Euclidean

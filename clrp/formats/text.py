@@ -3,13 +3,12 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Self
 
-from clrp.errors import InputError
+from clrp.errors import InputError, located
 from clrp.formats.decoding import PathLike
 from clrp.formats.notation import is_number, marks_shown, parse_number
 from clrp.numeric import as_amount, as_count
@@ -18,15 +17,6 @@ from clrp.plan import Id
 _SPECIAL = {"inf": math.inf, "infinity": math.inf, "nan": math.nan}
 _SPACED_NUMBERS = re.compile(r"(?m)^[ \t]*([-+.]?\d\S*|\S+[ \t]+\S*\d)[ \t]+[-+.]?\d|=[ \t]+\d")
 _NO_BREAK_THOUSANDS = re.compile(r"(?<=\d)[\xa0\u202f](?=\d{3}(?!\d))")
-
-
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put `place` before the message of any input error raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,12 @@
 from pathlib import Path
 
 from clrp.comparing import Comparison
-from clrp.errors import InputError
+from clrp.errors import InputError, located
 from clrp.formats.decoding import PathLike
 from clrp.formats.plan_json import to_json
 from clrp.formats.plans import unproved_result
 from clrp.formats.smio_plan import format_smio_plan, require_plain_ids
 from clrp.formats.tables.sheets import csv_bytes, workbook_bytes
-from clrp.formats.text import located
 from clrp.formats.writing import write_file
 from clrp.instance import Instance
 from clrp.plan import Plan
