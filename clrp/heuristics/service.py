@@ -1,14 +1,19 @@
 """What it costs to serve customers from depots, by an estimate that needs no routes."""
 
+import math
+
 import numpy as np
 
 from clrp.base.numeric import Floats, Ints, batches
 from clrp.compute.arrays import Arrays
 from clrp.compute.loads import GENEROUS_LATENESS, generous_limit
+from clrp.compute.neighbours import nearest
 
 # A stop's detour, as a share of the round trip to it. It sets how fast stops use up a shift or a
 # range: a higher share favours nearer depots.
 _DETOUR = 0.1
+_WIDTH = 3.0  # of a route's area, in radii of a disc of its stops: more favours fewer depots
+_SAMPLED_STOPS = 12  # of a route, to measure that disc: more measure it better, but slowly
 
 
 def capped(costs: Floats, arrays: Arrays) -> Floats:
@@ -35,11 +40,30 @@ def customer_costs(arrays: Arrays, depots: Ints, customers: Ints) -> Floats:
     return costs
 
 
-def service_costs(arrays: Arrays, depots: Ints, customers: Ints, demands: Floats) -> Floats:
-    """Customer × depot: the share of a direct round trip that these demands take."""
+def service_costs(
+    arrays: Arrays, depots: Ints, customers: Ints, demands: Floats, widths: Floats | None = None
+) -> Floats:
+    """Customer × depot: the share of a direct round trip that these demands take.
+
+    A route crosses its own area anyway, so with the `widths` of those areas, a depot within one
+    gains little by being nearer still.
+    """
     trips, holds = _round_trips(arrays, depots, customers), arrays.vehicle_capacities[depots]
+    if widths is not None:
+        trips = np.hypot(trips, widths[:, None])
     shares = demands[:, None] / np.where(holds > 0, holds, arrays.total_demand or 1.0)
     return (trips + arrays.route_costs[depots]) * np.maximum(shares, 1 / arrays.n)
+
+
+def route_widths(arrays: Arrays, customers: Ints, generator: np.random.Generator) -> Floats:
+    """At each of these customers, the width of the area whose demand fills a vehicle."""
+    stops = arrays.n * min(1.0, arrays.largest_load / (arrays.total_demand or math.inf))
+    share = min(1.0, _SAMPLED_STOPS / max(1.0, stops))
+    sample = arrays.m + generator.choice(arrays.n, math.ceil(share * arrays.n), replace=False)
+    nodes = arrays.m + customers
+    near = nearest(arrays.instance, nodes, sample, max(1, round(share * stops)))
+    radii = capped(arrays.between(nodes[:, None], sample[near]), arrays).max(axis=1)
+    return _WIDTH * radii
 
 
 def _round_trips(arrays: Arrays, depots: Ints, customers: Ints) -> Floats:

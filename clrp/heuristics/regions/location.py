@@ -12,7 +12,7 @@ from clrp.compute.compiling import lean_kernel
 from clrp.compute.knapsacks import cheapest_cover, greedy_cover, marginal_rate
 from clrp.compute.neighbours import nearest
 from clrp.heuristics.regions.depot_prices import price_depots, reserves
-from clrp.heuristics.service import customer_costs, service_costs
+from clrp.heuristics.service import customer_costs, route_widths, service_costs
 
 # Larger limits give a finer estimate, but take longer and need more memory.
 _GROUPS = (600, 2000)  # customers are merged into two groups a depot, within these limits
@@ -23,9 +23,9 @@ _MOST_TABLE = 50_000_000  # cells × depots
 _ROUNDS = 40  # of pricing full depots
 _TRIES = 3  # of the swaps that look best for one depot; four times as many additions are tried
 _ADDING_PERIOD = 10  # depots are tried for a swap, before additions are tried again
-_STARTS = 2  # searches for each set that is asked for
-# Opening costs are marked up, as direct trips overstate what a nearer depot saves a long route.
-_MARKUP, _MARKUPS = 1.1, (0.9, 1.6)
+_STARTS, _LEAST_STARTS = 2, 20  # searches for each set that is asked for, and in all
+_MARKUPS = (0.8, 1.45)  # of opening costs: a wider range gives more varied sets, and worse ones
+_RULED_MARKUP = 1.1  # with rules the routes' areas are unknown, and direct trips overrate a depot
 _MOST_WORK = 3e9  # looks at a pair. Work is counted, not timed, so that runs can be repeated.
 _NOBODY = -1
 _by_cost = attrgetter("cost")
@@ -51,7 +51,7 @@ def rank_depots(
     """
     judge = _Location(arrays, generator)
     choices = [judge.improved(budget)]
-    for _ in range(_STARTS * count):
+    for _ in range(max(_STARTS * count, _LEAST_STARTS)):
         if budget.expired or not judge.has_choice:
             break
         found = _Location(arrays, generator, generator.uniform(*_MARKUPS)).improved(budget)
@@ -64,13 +64,13 @@ def rank_depots(
 class _Location:
     """The capacitated facility location problem that stands in for the whole."""
 
-    def __init__(
-        self, arrays: Arrays, generator: np.random.Generator, markup: float = _MARKUP
-    ) -> None:
+    def __init__(self, arrays: Arrays, generator: np.random.Generator, markup: float = 1) -> None:
         m, n = arrays.m, arrays.n
         self._arrays, self._generator = arrays, generator
         self._usable = arrays.max_vehicles > 0
-        self._opening_costs = markup * arrays.opening_costs
+        self._opening_costs = (
+            markup * (_RULED_MARKUP if arrays.has_rules else 1) * arrays.opening_costs
+        )
         # A depot that is forced open counts against the limit even if it has no vehicles.
         self._most = arrays.max_depots - int((arrays.forced_open & ~self._usable).sum())
         self._forced = np.flatnonzero(arrays.forced_open & self._usable)
@@ -81,12 +81,15 @@ class _Location:
         groups = nearest(arrays.instance, m + np.arange(n), m + centres, 1)[:, 0]
         self._demands = np.bincount(groups, arrays.demands, count).astype(np.float64)
         self._service = np.empty((m, count))
+        widths = None if arrays.has_rules else route_widths(arrays, centres, generator)
         for part in batches(m, count):
             depots = np.arange(m)[part]
             if arrays.has_rules:
                 self._service[part] = _sampled_costs(arrays, depots, centres, groups).T
             else:
-                self._service[part] = service_costs(arrays, depots, centres, self._demands).T
+                self._service[part] = service_costs(
+                    arrays, depots, centres, self._demands, widths
+                ).T
         self._seen: set[frozenset[int]] = set()
         self._work = 0
 
