@@ -11,7 +11,7 @@ from clrp.runtime.scoreboard import Scoreboard
 
 _FEW_CUSTOMERS = 15  # up to here, set partitioning needs no help in choosing depots
 _TURNS_A_CUSTOMER = 3  # of the first ascent: the larger the instance, the less the tree will add
-_MOST_TURNS = 350  # column generation gains more from the time than further turns would
+_MOST_TURNS = 200  # column generation gains more from the time than further turns would
 _ROOT_SHARE = 0.3  # of the time, at most, for that ascent
 _PATIENCE = 0.5  # of the time left, for column generation to beat the bound that it was handed
 

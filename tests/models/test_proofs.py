@@ -10,7 +10,7 @@ import clrp
 from clrp.heuristics import DepotRace
 from clrp.models import handover
 from clrp.models.lagrangian import depot_branching
-from clrp.models.set_partitioning import fixing_policy
+from clrp.models.set_partitioning import branch_and_price, fixing_policy
 from clrp.models.set_partitioning.pricing import reduced_cost_fixing
 from tests.support import feasible_plans, tiny_instance
 
@@ -18,9 +18,12 @@ SEEDS = int(os.environ.get("CLRP_PROOF_SEEDS", 200))
 
 # Limits that send a small instance down the paths that only large ones would take.
 DEPOTS_FIRST = (handover, "_FEW_CUSTOMERS", 0)
+ROUGH_TOP = (branch_and_price, "_FEW_FOR_TOP", 0)
 ROUTES = {
     "usual": [],
     "by depots": [DEPOTS_FIRST],
+    "rough top": [DEPOTS_FIRST, ROUGH_TOP, (branch_and_price, "_DEAR_DEPOTS", 9)],
+    "rough sets": [DEPOTS_FIRST, ROUGH_TOP, (branch_and_price, "_DEAR_DEPOTS", 0)],
     "no MIP": [
         DEPOTS_FIRST,
         (fixing_policy, "_MOST_MIP_ROUTES", -1),
@@ -55,8 +58,8 @@ def enumerated(seed):
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_each_model_finds_the_optimum_and_is_right_about_the_depots(seed, monkeypatch):
     instance, plans = enumerated(seed)
-    start = plans[[-1, -1, len(plans) // 9, 0][seed // 4 % 4]][0] if plans else None
-    for model in ("two-index", "three-index", list(ROUTES)[seed % 4]):
+    start = plans[[-1, -1, len(plans) // 9, 0][seed // len(ROUTES) % 4]][0] if plans else None
+    for model in ("two-index", "three-index", list(ROUTES)[seed % len(ROUTES)]):
         result = prove(instance, start, model, monkeypatch)
         assert result.status == ("optimal" if plans else "infeasible")
         forced = {depot.id for depot in instance.depots if depot.forced == "open"}

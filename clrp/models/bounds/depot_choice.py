@@ -39,6 +39,16 @@ class Choice(NamedTuple):
         """On a fine grid, for a last evaluation: the usual one gives away a cell for each depot."""
         return self._replace(cells=min(_MOST_CELLS, _MOST_TABLE // len(self.holds)))
 
+    def fixed(self, values: Floats, enough: float) -> "Choice":
+        """Without plans whose sum of `values` is over `enough` on account of a single depot."""
+        free = self.may & ~self.must
+        gap = enough - values[self.must].sum() - np.minimum(values[free], 0).sum()
+        if gap <= 0 or not (settled := free & (np.abs(values) > gap)).any():
+            return self
+        return self._replace(
+            must=self.must | settled & (values < 0), may=self.may & ~(settled & (values > 0))
+        )
+
     def least(self, values: Floats) -> float:
         """A lower bound on the sum of `values` over the open depots of any of these plans."""
         return choose_depots(self, values, np.empty(len(values), bool))

@@ -160,16 +160,9 @@ class DepotBranching:
 
     def _fixed(self, node: DepotNode) -> DepotNode:
         """Settle each depot whose penalty is more than the gap."""
-        (_, certificate, location), (must, may) = node.proof, node.choice[:2]
-        values, free = location.values, may & ~must
-        least = location.constant + values[must].sum() + np.minimum(values[free], 0).sum()
-        gap = self._board.tie_limit - certificate.constant - least
-        if gap <= 0 or not (settled := free & (np.abs(values) > gap)).any():
-            return node
-        choice = node.choice._replace(
-            must=must | settled & (values < 0), may=may & ~(settled & (values > 0))
-        )
-        return node._replace(choice=choice)
+        _, certificate, location = node.proof
+        enough = self._board.tie_limit - certificate.constant - location.constant
+        return node._replace(choice=node.choice.fixed(location.values, enough))
 
     def _tell(self, proof: Proof) -> None:
         """Record what a proof for all plans says of each depot."""

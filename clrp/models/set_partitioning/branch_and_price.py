@@ -1,6 +1,7 @@
 """The tree: price a node, then narrow it, cut it or split it."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from clrp.models.mip.tree import Tree
 from clrp.models.set_partitioning import branching, master_rows
 from clrp.models.set_partitioning.ascent.root_ascent import RootAscent
 from clrp.models.set_partitioning.column_generation import generate_columns
+from clrp.models.set_partitioning.depots.case import Case
+from clrp.models.set_partitioning.depots.tree_top import TreeTop
 from clrp.models.set_partitioning.fixing_policy import FixingPolicy
 from clrp.models.set_partitioning.fleets.pricer import FleetPricer
 from clrp.models.set_partitioning.fleets.space import FleetSpace
@@ -23,7 +26,7 @@ from clrp.models.set_partitioning.master import Master
 from clrp.models.set_partitioning.node import Node
 from clrp.models.set_partitioning.pricing.pool import PoolPricer
 from clrp.models.set_partitioning.pricing.pricer import Pricer
-from clrp.models.set_partitioning.roots import first_node, from_each_depot, handed_on
+from clrp.models.set_partitioning.roots import case_of, first_node, from_each_depot, handed_on
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
 from clrp.models.set_partitioning.subset_row_cuts import Triple, violated_triples
 from clrp.runtime.scoreboard import Scoreboard
@@ -34,6 +37,8 @@ _HASTY = 0.15  # its leeway while cuts are still closing much of the gap
 _PROGRESS = 0.03  # the share of the gap that a round of cuts must close, to earn another
 _MOST_WORK_FOR_TRIPLES = 0.15  # of pricing's allowance; beyond it, no more triples
 _FEW_FOR_ASCENT = 45  # customers with rules, up to which the simplex method alone is quicker
+_FEW_FOR_TOP = 60  # likewise, with no rules
+_DEAR_DEPOTS = 0.4  # of the bound: where opening costs more, choosing depots matters most
 _KEPT_MASTERS = 16  # LPs that stay warm, which saves time and costs memory
 _ROOMY_TREE = 2000  # in a larger one, nodes save memory by forgetting their duals
 
@@ -56,16 +61,17 @@ class BranchAndPrice:
         self.fruitless_since: float | None = None
         self._has_gained = False
         self._first = first_node(self._space)
+        self._top = TreeTop(self._pricer, self._first, board, budget)
         self._depots: DepotBranching | None = None
         self._root: DepotNode | None = None
 
     def run(self, depots: DepotBranching | None = None, root: DepotNode | None = None) -> bool:
         """From the Lagrangian root, if any. Return whether every plan is accounted for."""
         self._depots, self._root, start = depots, root, (0.0, self._first)
-        if depots and root and depots.is_worth_splitting(root):
+        if depots and root and self._starts_by_walks(depots, root):
             start = root.proof.bound, self._first._replace(opened=root.box, source=root)
         elif depots and root:
-            start = root.proof.bound, handed_on(self._space, depots.relaxation, root, self._first)
+            start = root.proof.bound, self._handed_on(depots, root)
         elif isinstance(self._pricer, FleetPricer) and self._arrays.n > _FEW_FOR_ASCENT:
             first = self._first._replace(routes=self._known_routes(self._first))
             ascent = RootAscent(self._pricer, first, self._board, self._budget)
@@ -73,12 +79,27 @@ class BranchAndPrice:
             start = max(0.0, ascent.bound), node
         return self._tree.search([start], self._process, self._budget)
 
+    def _starts_by_walks(self, depots: DepotBranching, root: DepotNode) -> bool:
+        """Walks branch on depots sooner, but bound the driving less tightly than ng-routes."""
+        opening = self._arrays.opening_costs @ root.proof.location.opened
+        is_driving = self._arrays.n > _FEW_FOR_TOP and opening < _DEAR_DEPOTS * root.proof.bound
+        return not is_driving and depots.is_worth_splitting(root)
+
+    def _handed_on(self, depots: DepotBranching, source: DepotNode) -> Node:
+        node = self._first._replace(opened=source.box)
+        if self._arrays.n <= _FEW_FOR_TOP:
+            return handed_on(self._space, depots.relaxation, source, node)
+        routes = self._known_routes(node)
+        return node._replace(case=case_of(self._space, depots.relaxation, source, node, routes))
+
     def _process(self, bound: float, node: Node) -> Children:
         board, tree = self._board, self._tree
         if node.source:
             return self._branch_on_depots(bound, node, node.source)
         if self.fruitless_since is None and not self._has_gained:
             self.fruitless_since = self._budget.clock.seconds
+        if node.case:
+            return self._bound_case(bound, node, node.case)
         master = self._master_of(node, bound)
         pricer = PoolPricer(self._pricer, node.pool) if node.pool else self._pricer
         generated = generate_columns(
@@ -124,9 +145,20 @@ class BranchAndPrice:
         if bound > self._arrays.cost_ceiling:
             return self._tree.close(bound, node)
         if source.is_one_set and source.turns:
-            return [(bound, handed_on(self._space, self._depots.relaxation, source, self._first))]
+            return [(bound, self._handed_on(self._depots, source))]
         children = self._depots.process(bound, source, self._tree.report, len(self._tree))
         return [(each, node._replace(opened=child.box, source=child)) for each, child in children]
+
+    def _bound_case(self, bound: float, node: Node, case: Case) -> Children:
+        if bound > self._arrays.cost_ceiling:
+            return self._tree.close(bound, node)
+        if case.is_solved and case.is_one_set:
+            return [(bound, self._top.handed_on(case))]
+        if case.is_solved:
+            self._latest_routes = case.rough.used[0]
+        report = partial(self._report, bound)
+        cases = self._top.process(bound, case, report, self._tree.next_bound)
+        return [(each, node._replace(opened=case.box, case=case)) for each, case in cases]
 
     def _master_of(self, node: Node, bound: float) -> Master:
         if id(node) in self._masters:

@@ -23,6 +23,7 @@ from clrp.runtime.scoreboard import Scoreboard
 _MOST_MIP_ROUTES = 1500  # HiGHS usually finishes a MIP over this many in its time
 _MIP_SECONDS = 3  # after this, branching is the better bet
 _MOST_POOLED_ROUTES = 8_000_000  # over all open nodes
+_FIXING_SHARE = 0.05  # of the time, for fixing arcs alone, which gains little with no rules
 _SHRINK = 0.7  # what a gap must shrink to, to earn another attempt
 _WIDEST_GAP = 3.0  # worth an attempt, in costs a customer
 
@@ -31,7 +32,7 @@ class FixingPolicy:
     def __init__(self, pricer: Pricer, tree: Tree[Node], board: Scoreboard, budget: Budget) -> None:
         self._pricer, self._tree, self._board, self._budget = pricer, tree, board, budget
         self._unlabelled_gap = self._unlisted_gap = math.inf  # the least at which each failed
-        self._unsolved_routes = math.inf
+        self._unsolved_routes, self._unlisted_seconds = math.inf, 0.0
 
     def fix_openings(self, node: Node, proof: Proof) -> Node:
         """Settle each depot whose reduced cost is more than the gap."""
@@ -81,11 +82,16 @@ class FixingPolicy:
             return node, None
         pools = {id(each.pool): len(each.pool.fleets) for each in self._tree if each.pool}
         listing = gap < _SHRINK * self._unlisted_gap and sum(pools.values()) < _MOST_POOLED_ROUTES
+        began = self._budget.clock.seconds
+        if not (listing or arrays.has_rules) and self._unlisted_seconds > _FIXING_SHARE * began:
+            return node, None
         pricer, terms = self._pricer, (proof.duals, master.banned, limits, self._budget)
         if isinstance(pricer, FleetPricer):
             narrowed = narrow_fleets(pricer, *terms, listing=listing)
         else:
             narrowed = narrow(pricer, *terms, listing=listing)
+        if narrowed is None or narrowed.pool is None:
+            self._unlisted_seconds += self._budget.clock.seconds - began
         if narrowed is None:
             self._unlabelled_gap = gap
             return node, None

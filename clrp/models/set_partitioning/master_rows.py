@@ -5,12 +5,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from clrp.base.numeric import Floats, Ints
+from clrp.base.numeric import Bools, Floats, Ints
 from clrp.compute.arrays import Arrays, IndexedRoute
 from clrp.compute.loads import generous_limit, load_limit
-from clrp.models.cuts.capacity import routes_needed
+from clrp.models.cuts.capacity import capacity_cut, routes_needed
 from clrp.models.mip.columns import Layout
 from clrp.models.mip.program import Row
+from clrp.models.set_partitioning.routes import ArcSpace
+
+_LARGEST_CUT = 120  # customers: a row has a term for each pair of them
 
 
 def summed(columns: Ints | Sequence[int], lower: float = -math.inf, upper: float = math.inf) -> Row:
@@ -33,6 +36,12 @@ def model_rules(arrays: Arrays, layout: Layout) -> list[Row]:
         if not arrays.forced_open[i]:  # otherwise, an open depot is one with a route
             rules.append(Row([opened, vehicles], [1.0, -1.0], upper=0))
     return rules
+
+
+def capacity_rows(space: ArcSpace, sets: Bools) -> list[Row]:
+    """The capacity cuts of those sets of customers that are not too large."""
+    small = (np.flatnonzero(each).tolist() for each in sets if 1 < each.sum() <= _LARGEST_CUT)
+    return [capacity_cut(space.arrays, space.layout, customers) for customers in small]
 
 
 def opening_cuts(layout: Layout, point: Floats) -> Iterator[Row]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from clrp.base.numeric import Bools
 from clrp.models.lagrangian.depot_branching import DepotNode
 from clrp.models.mip.program import Box, Row
+from clrp.models.set_partitioning.depots.case import Case
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.routes import Routes
 from clrp.models.set_partitioning.subset_row_cuts import Triple
@@ -24,4 +25,5 @@ class Node(NamedTuple):
     narrowed_gap: float = math.inf  # at the latest fixing by reduced cost
     leeway: float = 0.15  # the share of its gap that column generation may leave open
     source: DepotNode | None = None  # while the Lagrangian bound is still at work on it
+    case: Case | None = None
     fine: float = 1.0  # for breaking the rows, in typical plan costs

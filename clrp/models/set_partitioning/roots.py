@@ -3,17 +3,18 @@
 import numpy as np
 
 from clrp.base.numeric import Bools
-from clrp.models.cuts.capacity import capacity_cut
 from clrp.models.lagrangian.depot_branching import DepotNode
 from clrp.models.lagrangian.relaxation import Relaxation
 from clrp.models.mip.program import Box
+from clrp.models.set_partitioning.depots.case import Case, Certified
+from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.load_cuts import load_cuts
-from clrp.models.set_partitioning.master_rows import model_rules
+from clrp.models.set_partitioning.master_rows import capacity_rows, model_rules
 from clrp.models.set_partitioning.node import Node
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
 
-_LARGEST_CUT = 120  # customers: a row has a term for each pair of them
+_GATHERING_ROUNDS = 7  # of quick pricing, before an LP has routes enough for its duals to be sane
 
 
 def first_node(space: ArcSpace) -> Node:
@@ -41,9 +42,31 @@ def handed_on(space: ArcSpace, relaxation: Relaxation, source: DepotNode, first:
         members.T * cuts.amounts @ members
     )
     centre = Duals(certificate.constant + location.constant, reduced, {})
-    sets = [order[each > 0].tolist() for each in members if each.sum() <= _LARGEST_CUT]
-    rows = [capacity_cut(arrays, layout, customers) for customers in sets]
+    rows = capacity_rows(space, members[:, relaxation.layout.places] > 0)
     return first._replace(opened=source.box, centre=centre, cuts=[*rows])
+
+
+def case_of(
+    space: ArcSpace, relaxation: Relaxation, source: DepotNode, first: Node, routes: Routes
+) -> Case:
+    """Likewise for the top of the tree, with some routes to start from."""
+    (bound, certificate, location), places = source.proof, relaxation.layout.places
+    counted, *others = first.rules[space.arrays.n :]
+    cuts = certificate.multipliers.cuts
+    prices = location.prices[places]
+    rough = RoughSolution(
+        routes,
+        np.zeros(len(routes.fleets)),
+        location.opened,
+        prices,
+        np.minimum(certificate.charges.table()[:, places], prices),
+        np.pad([0.0, certificate.multipliers.route_rebate], (0, len(others) - 1)),
+        cuts._replace(members=cuts.members[:, places].tocsr()).keeping(cuts.amounts > 0),
+        {},
+        bound,
+    )
+    proved = Certified(certificate.constant + location.constant, location.values)
+    return Case(source.choice, int(counted.lower), rough, proved, rounds=-_GATHERING_ROUNDS)
 
 
 def from_each_depot(space: ArcSpace, routes: Routes, depots: Bools) -> Routes:

@@ -1,5 +1,6 @@
 """Routes as the columns of a master LP, and the arc variables that they add up to."""
 
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -72,6 +73,16 @@ class ArcSpace:
         self.impossible: Bools = np.isinf(costs)
         self.costs: Floats = np.where(self.impossible, 0, costs)
         self.is_symmetric = np.array_equal(arrays.costs, arrays.costs.T)
+
+    @cached_property
+    def stop_cost(self) -> float:
+        """About what a customer adds to the cost of the routes."""
+        arrays, m = self.arrays, self.arrays.m
+        into = np.where(np.eye(m + arrays.n), np.inf, arrays.costs)[:, m:]
+        trips = arrays.costs[:m, m:] + arrays.costs[m:, :m].T + arrays.route_costs[:, None]
+        legs = np.sort(into, axis=0)[:2].mean(axis=0)
+        shares = arrays.demands / arrays.largest_load * np.nan_to_num(trips.min(axis=0), posinf=0)
+        return float(np.nan_to_num(legs, posinf=0).mean() + shares.mean()) or 1.0
 
     def plan(self, routes: Routes) -> Plan:
         return self.arrays.plan(routes.listed())

@@ -5,6 +5,7 @@ only if it stays among the cut's remembered customers in between; counting less 
 """
 
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -26,11 +27,33 @@ class Triple(NamedTuple):
     bit: int = 0  # in a path's state; triples that share no remembered customer may share it
 
 
+class PackedTriples(NamedTuple):
+    """Triple k remembers memories[starts[k] : starts[k + 1]], of which its members come first."""
+
+    starts: Ints
+    memories: Ints
+    bits: Ints
+
+
+def packed_triples(triples: Collection[Triple]) -> PackedTriples:
+    """There must be at least one."""
+    rows = list(map(_remembered, triples))
+    bits = np.array([triple.bit for triple in triples], np.int64)
+    return PackedTriples(np.cumsum([0, *map(len, rows)]), np.concatenate(rows), bits)
+
+
+@lru_cache(4096)
+def _remembered(triple: Triple) -> Ints:
+    return np.array([*triple.members, *(triple.memory - triple.members)], np.int64)
+
+
 def coefficients(triples: Sequence[Triple], routes: Routes, n: int) -> Any:
     """A sparse matrix, route × cut."""
     members, memory = np.zeros((2, len(triples), n), bool)
-    for k, triple in enumerate(triples):
-        members[k, list(triple.members)] = memory[k, list(triple.memory)] = True
+    if triples:
+        (firsts, remembered, _), each = packed_triples(triples), np.arange(len(triples))
+        members[each[:, None], remembered[firsts[:-1, None] + np.arange(3)]] = True
+        memory[each.repeat(np.diff(firsts)), remembered] = True
     customers, cuts = np.nonzero(members.T)
     starts = np.searchsorted(customers, np.arange(n + 1))
     counted, ends = _count(routes.stops, starts, cuts.copy(), memory)

@@ -100,12 +100,13 @@ class RandomDuals:
 
     def __init__(self, seed):
         rng, n = np.random.default_rng(seed), 11
+        travel = rng.random((n + 1, n + 1))
         instance = clrp.Instance.from_arrays(
             demands=rng.integers(3, 7, n) * rng.choice([1, 1.01]),
             opening_costs=[0],
             depot_capacities=[38],
             vehicle_capacity=14.5,
-            travel=rng.random((n + 1, n + 1)),
+            travel=np.minimum(travel, travel.T) if seed % 4 == 2 else travel,
         )
         self.run = Run(instance, time_limit=600)
         self.space = space = ArcSpace(self.run.arrays)
@@ -134,7 +135,9 @@ def test_pricing_misses_no_route_under_any_duals(seed):
     for exact in (False, True):
         priced = case.pricer.price(case.duals, banned, case.run.budget, exact=exact)
         assert priced.proved == exact
-        assert (case.reduced_costs(priced.routes) < 0).all()
+        rates = case.reduced_costs(priced.routes) / priced.routes.total(sizes)
+        assert priced.saving == pytest.approx(rates.min(initial=0) * sizes.sum())
+        assert case.space.fits(priced.routes).all()
     assert -math.inf < priced.saving <= min(0, lowest) * sizes.sum() + 1e-9
     assert len(priced.routes.fleets) or lowest >= 0
 

@@ -12,6 +12,7 @@ from clrp.compute.compiling import kernel
 from clrp.models.mip.program import Box
 
 _RESTART = 100  # steps, after which the iterates begin again from their mean
+_SLEEP = 8  # steps for which a column at 0 is passed over: more are quicker, but less steady
 _LEAST_ENTRY = 0.05  # of a row's span: smaller entries would make its price leap
 _CHUNK = 20_000_000  # entries to pass over between two pricings, within limits
 
@@ -52,13 +53,19 @@ def _iterate(
     dual: Floats,
 ) -> None:
     points, sums, totals = np.zeros(len(point)), np.zeros(len(duals)), np.zeros(len(duals))
-    for _ in range(_RESTART):
-        for column in range(len(point)):
+    awake, count = np.empty(len(point), np.uint32), 0
+    for step in range(_RESTART):
+        is_full = step % _SLEEP == 0
+        looks, count = (len(point), 0) if is_full else (count, count)
+        for look in range(looks):
+            column = np.uint32(look) if is_full else awake[look]
             reduced, old = costs[column], point[column]
             for k in range(starts[column], starts[column + 1]):
                 reduced -= values[k] * duals[indices[k]]
             new = min(max(old - primal[column] * reduced, box.lower[column]), box.upper[column])
             if new or old:
+                if is_full:
+                    awake[count], count = column, count + 1
                 point[column] = new
                 points[column] += new
                 for k in range(starts[column], starts[column + 1]):

@@ -53,7 +53,11 @@ class FleetPricer(Pricer):
         self.tolls = np.zeros(space.arrays.n)  # of the last exact pricing
         self.tolerance = 0.0  # of a bound, that is not worth another exact pass
         self._most_rounds = _EXACT_ROUNDS
-        self._candidate_links[:-1, :-1] = _near_links(space)
+        self._candidate_links = np.pad(_near_links(space), (0, 1))  # the last is for padding
+
+    def learn(self, routes: Routes) -> None:
+        """Let quick pricing use these routes' links."""
+        self._candidate_links[routes.stops[:, :-1], routes.stops[:, 1:]] = True
 
     def price(self, duals: Duals, banned: Bools, budget: Budget, *, exact: bool) -> Priced:
         graphs, links = dict(self.graphs(duals, banned)), self.open_links(banned)

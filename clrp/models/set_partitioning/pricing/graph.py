@@ -10,13 +10,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from clrp.base.numeric import Floats, Ints
-from clrp.compute.compiling import inlined_kernel, kernel
-from clrp.models.set_partitioning.pricing.q_paths import (
-    LARGEST_COST,
-    NO_WALK,
-    cheapest_walks,
-    whole_costs,
-)
+from clrp.compute.compiling import inlined_kernel, kernel, kernel_step, wide
 
 NEIGHBOURS = 8  # that a path remembers: each more forbids more cycles, and doubles the labels
 LABEL = np.dtype(
@@ -52,26 +46,22 @@ class Graph(NamedTuple):
     penalties: Floats  # [j, bit]
 
 
+class Joins(NamedTuple):
+    """For each customer, a route as two labels: a path out, and a path from it to the depot."""
+
+    rates: Floats  # of its reduced cost, for a unit of load
+    firsts: Ints  # -1 where there is no route
+    seconds: Ints
+
+    @classmethod
+    def none(cls, n: int, rate: float) -> "Joins":
+        """Only routes below this rate are wanted."""
+        return cls(np.full(n, rate), np.full(n, -1), np.full(n, -1))
+
+
 def reversed_graph(graph: Graph) -> Graph:
     """A route counts for the same triples in either direction."""
     return graph._replace(leave=graph.back, links=graph.links.T.copy(), back=graph.leave)
-
-
-def onward_by_walks(graph: Graph) -> Floats:
-    """[r, j]: at most the cost from arriving at j to the depot, with less than r + 1 room.
-
-    Walks include the rest of any route, and penalties only add.
-    """
-    parts, limit = (graph.links, graph.back, graph.visits), int(graph.room)
-    unit = max(np.abs(part).max(where=np.isfinite(part), initial=1e-300) for part in parts)
-    unit /= LARGEST_COST - 1
-    reverse = whole_costs(graph.links.T, unit)
-    np.fill_diagonal(reverse, NO_WALK)
-    weights = np.where(np.isfinite(graph.visits), graph.sizes, limit + 1).astype(np.int64)
-    rebates = -whole_costs(graph.visits, unit)
-    best = cheapest_walks(whole_costs(graph.back, unit), reverse, rebates, weights, limit).best
-    within = np.minimum.accumulate(np.ascontiguousarray(best.T), axis=0)
-    return np.where(within < NO_WALK, within * unit, np.inf)
 
 
 @inlined_kernel
@@ -95,6 +85,16 @@ def memory_after(graph: Graph, a: int, b: int, memory: int) -> int:
         kept |= graph.bits[b, graph.neighbours[a, trailing_zeros(memory)]]
         memory &= memory - 1
     return kept
+
+
+@kernel_step
+def joining_cost(graph: Graph, a: int, b: int, first: Any, second: Any) -> float:
+    """What a path out to a and a path home from b cost together, beyond themselves and the link."""
+    memory = wide(first.memory)
+    if graph.bits[a, b] & memory or memory_after(graph, a, b, memory) & second.memory != 1:
+        return np.inf
+    both = penalty(graph, b, first.state & graph.carried[a, b] & second.state)
+    return both + surplus_correction(graph, first.load + second.load)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""The cheapest ng-routes from one depot: exactly, or quickly."""
+"""The cheapest ng-paths from one depot, and the cheapest routes that two of them make."""
 
 import heapq
 from typing import Any, NamedTuple
@@ -6,16 +6,28 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from clrp.base.numeric import Bools, Floats, Ints
-from clrp.compute.compiling import kernel, wide
+from clrp.compute.compiling import kernel, kernel_step, lean_kernel, wide
 from clrp.models.set_partitioning.pricing.graph import (
     NEIGHBOURS,
     Graph,
+    Joins,
+    joining_cost,
     memory_after,
     penalty,
     surplus_correction,
 )
 
 MOST_WORK = 150_000_000  # keeps one call to about half a second
+# A label that no other dominates. Its cost leaves out the correction for its surplus.
+KEPT = np.dtype(
+    [
+        ("cost", np.float64),
+        ("load", np.float64),
+        ("state", np.int64),
+        ("memory", np.int32),
+        ("label", np.int32),
+    ]
+)
 
 
 class Labelled(NamedTuple):
@@ -23,23 +35,28 @@ class Labelled(NamedTuple):
     cheapest: Floats  # [r, j]: of the paths to j whose load rounds down to r
     used: Bools  # the links that may be part of a route under the limit
     work: int  # above MOST_WORK if some paths were left out
+    fronts: Any  # a row of the labels that were kept at each customer, the dearest first
+    counts: Ints  # in each of those rows
 
 
 @kernel
-def label(graph: Graph, onward: Floats, limit: float, heaviest: float, labels: Any) -> Labelled:
-    """The paths with a load below `heaviest` that may begin a route cheaper than `limit`.
+def label(
+    graph: Graph, onward: Floats, limit: float, heaviest: float, is_exact: bool, labels: Any
+) -> Labelled:
+    """The paths that may begin a route cheaper than `limit`. None goes on from above `heaviest`.
 
     Labels are taken by rising load. One is dropped if an earlier one at its customer remembers
     no more and is no dearer, even after paying for the triples that only it has half visited:
     whatever follows the later one can follow the earlier, at no more cost, as the price of a
-    route's surplus is convex in its load.
+    route's surplus is convex in its load. Unless it `is_exact`, cost and load alone decide.
     """
-    n, width, room = len(graph.sizes), 1 << NEIGHBOURS, graph.room
-    beaten_at = np.full((n, width), np.inf)  # by memory: any label this dear is dominated
-    rivalled_at = np.full((n, width), np.inf)  # and none cheaper than this is
+    n, room = len(graph.sizes), graph.room
+    remembered, paid = ((1 << NEIGHBOURS) - 1) * is_exact, -1 * is_exact  # the bits that count
+    # A customer's labels are made in order of load too, so most need never join the queue.
+    beaten_at = np.full((n, remembered // 2 + 1), np.inf)  # by memory, less the customer's own bit
     cheapest, used = np.full(onward.shape, np.inf), np.zeros((n, n), np.bool_)
-    last_kept, closed = np.full(n, -1), np.empty(len(labels))
-    queue = [(0.0, 0.0, 0)]
+    fronts, counts = np.empty((n, len(labels) // n), KEPT), np.zeros(n, np.int64)
+    closed, queue = np.empty(len(labels)), [(0.0, 0.0, 0)]
     queue.pop()
     count, work = 0, 0
     for j in range(n):
@@ -49,99 +66,119 @@ def label(graph: Graph, onward: Floats, limit: float, heaviest: float, labels: A
             new.cost = graph.leave[j] + graph.visits[j] + surplus_correction(graph, new.load)
             new.customer, new.memory, new.state, new.parent = j, 1, graph.members[j], -1
             closed[count] = np.inf
+            _beat(beaten_at, j, 0, new.cost + penalty(graph, j, new.state & paid))
             heapq.heappush(queue, (new.load, new.cost, count))
             count += 1
     while queue:
         index = heapq.heappop(queue)[2]
         this = labels[index]
         a, memory = wide(this.customer), wide(this.memory)
-        if this.cost >= beaten_at[a, memory]:
+        linear, place = this.cost - surplus_correction(graph, this.load), counts[a]
+        is_dominated = False
+        while place and fronts[a, place - 1].cost <= linear and not is_dominated:
+            rival, place = fronts[a, place - 1], place - 1
+            if not rival.memory & remembered & ~memory:
+                lead = this.cost - rival.cost - surplus_correction(graph, rival.load)
+                is_dominated = _covers(graph, a, rival.state & paid & ~this.state, lead)
+        work += counts[a] - place
+        if is_dominated:
             continue
-        other = last_kept[a] if this.cost >= rivalled_at[a, memory] else -1
-        while other >= 0:
-            rival = labels[other]
-            if rival.cost <= this.cost and not rival.memory & ~memory:  # noqa: SIM102
-                if rival.cost + penalty(graph, a, rival.state & ~this.state) <= this.cost:
-                    break
-            other, work = rival.sibling, work + 1
-        if other >= 0:
-            continue
-        this.sibling, last_kept[a] = last_kept[a], index
+        if count + n > len(labels) or counts[a] == fronts.shape[1] or work > MOST_WORK:
+            return Labelled(closed[:count], cheapest, used, MOST_WORK + 1, fronts, counts)
+        for k in range(counts[a], place, -1):
+            fronts[a, k] = fronts[a, k - 1]
+        entry, counts[a] = fronts[a, place], counts[a] + 1
+        entry.cost, entry.load, entry.state = linear, this.load, this.state
+        entry.memory, entry.label = memory, index
         closed[index] = this.cost + graph.back[a]
-        linear = this.cost - surplus_correction(graph, this.load)
         cheapest[int(this.load), a] = min(cheapest[int(this.load), a], linear)
-        worst, superset = this.cost + penalty(graph, a, this.state), memory
-        while superset < width:
-            beaten_at[a, superset] = min(beaten_at[a, superset], worst)
-            rivalled_at[a, superset] = min(rivalled_at[a, superset], this.cost)
-            superset = (superset + 1) | memory
+        if this.load > heaviest:
+            continue
 
         work += n
-        if count + n > len(labels) or work > MOST_WORK:
-            return Labelled(closed[:count], cheapest, used, MOST_WORK + 1)
-        left, slack = int(room - this.load), limit - linear
+        links, beyond, slack = graph.links[a], onward[int(room - this.load)], limit - linear
         for b in range(n):
-            if not graph.links[a, b] + onward[left, b] < slack or graph.bits[a, b] & memory:
+            cost = linear + links[b] + graph.visits[b]
+            if not links[b] + beyond[b] < slack or graph.bits[a, b] & memory:
                 continue
             load = this.load + graph.sizes[b]
-            if load > room or load >= heaviest:
+            if load > room:
                 continue
             used[a, b] = True
-            state = this.state & graph.carried[a, b]
-            cost = linear + graph.links[a, b] + graph.visits[b] + surplus_correction(graph, load)
+            cost += surplus_correction(graph, load)
+            if cost >= beaten_at[b, 0]:
+                continue
+            state, kept = this.state & graph.carried[a, b], memory_after(graph, a, b, memory)
             cost += penalty(graph, b, state & graph.members[b])
-            kept = memory_after(graph, a, b, memory)
-            if cost < beaten_at[b, kept]:
+            if cost < beaten_at[b, (kept & remembered) >> 1]:
                 new = labels[count]
                 new.cost, new.load, new.state = cost, load, state ^ graph.members[b]
                 new.customer, new.memory, new.parent = b, kept, index
-                closed[count] = np.inf
+                closed[count], worst = np.inf, cost + penalty(graph, b, new.state & paid)
+                _beat(beaten_at, b, (kept & remembered) >> 1, worst)
                 heapq.heappush(queue, (load, cost, count))
                 count, work = count + 1, work + 50
-    return Labelled(closed[:count], cheapest, used, work)
+    return Labelled(closed[:count], cheapest, used, work, fronts, counts)
 
 
-@kernel
-def label_quickly(graph: Graph, starts: Ints, sources: Ints, labels: Any) -> Floats:
-    """Each label's cost as a whole route, with one label for each customer and whole load.
+@kernel_step
+def _beat(beaten_at: Floats, customer: int, memory: int, cost: float) -> None:
+    """Any later label here that remembers as much, and costs this much, is dominated."""
+    superset = memory if cost < beaten_at[customer, memory] else beaten_at.shape[1]
+    while superset < beaten_at.shape[1]:
+        beaten_at[customer, superset] = min(beaten_at[customer, superset], cost)
+        superset = (superset + 1) | memory
 
-    Only some links are tried: into b, those from sources[starts[b] : starts[b + 1]].
+
+@kernel_step
+def _covers(graph: Graph, customer: int, state: int, amount: float) -> bool:
+    """Whether the amount pays the penalties of these triples."""
+    while state and amount >= 0:
+        amount -= penalty(graph, customer, state & -state)
+        state &= state - 1
+    return amount >= 0
+
+
+@lean_kernel
+def join(graph: Graph, out: Labelled, home: Labelled, onward: Floats, joins: Joins) -> int:
+    """At each customer, the best route whose load passes the middle there. Return the work.
+
+    Both ways were labelled up to the middle, and `onward` bounds the ways home. A route is a path
+    up to the middle and a path home from just beyond it (Righini and Salani 2006). Labels that
+    dominate those make a route that is no dearer and no heavier, and if that one passes the middle
+    further on, the same holds of it. So the lowest cost for a unit of load is among these routes
+    and the paths that are closed as they stand.
     """
-    n, levels = len(graph.sizes), int(graph.room) + 1
-    costs, closed = np.full(levels * n, np.inf), np.full(levels * n, np.inf)
-    links = np.empty(len(sources))
-    for b in range(n):
-        for k in range(starts[b], starts[b + 1]):
-            links[k] = graph.links[sources[k], b]
-    for level in range(1, levels):
-        for b in range(n):
-            before = level - int(graph.sizes[b])
-            if before < 0 or graph.visits[b] == np.inf:
+    n, middle, work = len(graph.sizes), graph.room / 2, 0
+    for a in range(n):
+        for place in range(out.counts[a] - 1, -1, -1):
+            first = out.fronts[a, place]
+            if first.load > middle:
                 continue
-            best, parent = np.inf if before else graph.leave[b], -1
-            for k in range(starts[b], starts[b + 1]):
-                a = sources[k]
-                cost = costs[np.uint64(before * n + a)] + links[k]
-                if cost < best:
-                    old = labels[before * n + a]
-                    if graph.bits[a, b] & old.memory or old.load + graph.sizes[b] > graph.room:
-                        continue
-                    cost += penalty(graph, b, old.state & graph.carried[a, b] & graph.members[b])
-                    if cost < best:
-                        best, parent = cost, before * n + a
-            if best < np.inf:
-                new = labels[level * n + b]
-                new.customer, new.parent, new.memory = b, parent, 1
-                new.load, new.state = graph.sizes[b], graph.members[b]
-                if parent >= 0:
-                    old, a = labels[parent], parent - before * n
-                    new.load += old.load
-                    new.state ^= old.state & graph.carried[a, b]
-                    new.memory = memory_after(graph, a, b, wide(old.memory))
-                costs[level * n + b] = best + graph.visits[b]
-                closed[level * n + b] = best + graph.visits[b] + graph.back[b]
-                closed[level * n + b] += surplus_correction(graph, new.load)
-    return closed
+            left, work = int(graph.room - first.load), work + n
+            for b in range(n):
+                start, load = first.cost + graph.links[a, b], first.load + graph.sizes[b]
+                if load <= middle or not start + onward[left, b] < _most(graph, joins, b, load):
+                    continue
+                for other in range(home.counts[b] - 1, -1, -1):
+                    second, work = home.fronts[b, other], work + 1
+                    if start + second.cost >= _most(graph, joins, b, load):
+                        break
+                    total = first.load + second.load
+                    if total <= graph.room and start + second.cost < joins.rates[b] * total:
+                        cost = start + second.cost + joining_cost(graph, a, b, first, second)
+                        if cost < joins.rates[b] * total:
+                            joins.rates[b] = cost / total
+                            joins.firsts[b], joins.seconds[b] = first.label, second.label
+            if work > MOST_WORK:
+                return work
+    return work
+
+
+@kernel_step
+def _most(graph: Graph, joins: Joins, b: int, load: float) -> float:
+    """What a route of at least this load may cost, if it is to beat b's best."""
+    return float(joins.rates[b] * (load if joins.rates[b] < 0 else graph.room))
 
 
 @kernel

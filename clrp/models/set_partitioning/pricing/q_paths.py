@@ -4,6 +4,7 @@ A walk may visit a customer again, but not at once after leaving it, so walks in
 Costs are 32-bit integers: sums are exact, and the inner loops run on vector instructions.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from clrp.base.numeric import Floats, Ints
 from clrp.compute.compiling import kernel, lean_kernel
+from clrp.models.set_partitioning.pricing.graph import Graph
 
 Table = NDArray[np.int32]
 
@@ -25,6 +27,34 @@ class Walks(NamedTuple):
     best: Table
     via: Table  # the customer before the last
     second: Table  # the best walk that comes via any other
+
+
+class Onward:
+    """Bounds on the rest of a route, for graphs that have these links."""
+
+    def __init__(self, links: Floats) -> None:
+        self._links, self._longest = links, _largest(links)
+        self._tables: dict[float, Table] = {}  # the reversed links, by their unit
+
+    def of(self, graph: Graph) -> Floats:
+        """[r, j]: at most the cost from arriving at j to the depot, with less than r + 1 room.
+
+        Walks include the rest of any route, and penalties only add.
+        """
+        largest = max(self._longest, _largest(graph.back), _largest(graph.visits))
+        unit, limit = 2.0 ** math.frexp(largest)[1] / LARGEST_COST, int(graph.room)
+        if unit not in self._tables:
+            self._tables[unit] = whole_costs(self._links.T, unit)
+            np.fill_diagonal(self._tables[unit], NO_WALK)
+        weights = np.where(np.isfinite(graph.visits), graph.sizes, limit + 1).astype(np.int64)
+        first, rebates = whole_costs(graph.back, unit), -whole_costs(graph.visits, unit)
+        best = cheapest_walks(first, self._tables[unit], rebates, weights, limit).best
+        within = np.minimum.accumulate(np.ascontiguousarray(best.T), axis=0)
+        return np.where(within < NO_WALK, within * unit, np.inf)
+
+
+def _largest(costs: Floats) -> float:
+    return float(np.abs(costs).max(where=np.isfinite(costs), initial=1e-290))
 
 
 def whole_costs(costs: Floats, unit: float) -> Table:

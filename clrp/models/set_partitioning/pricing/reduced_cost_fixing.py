@@ -14,10 +14,11 @@ from clrp.base.numeric import Bools, Floats, Ints
 from clrp.compute.budget import Budget
 from clrp.models.mip.program import Box
 from clrp.models.set_partitioning.duals import Duals
+from clrp.models.set_partitioning.pricing.both_ways import BothWays, onward_by_labels
 from clrp.models.set_partitioning.pricing.enumeration import enumerate_paths
 from clrp.models.set_partitioning.pricing.graph import Graph, reversed_graph, trace
 from clrp.models.set_partitioning.pricing.labelling import MOST_WORK, label
-from clrp.models.set_partitioning.pricing.pricer import Pricer, onward_by_labels
+from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.models.set_partitioning.routes import Routes, joined
 
 _MOST_ROUTES = 200_000  # a longer list is slower to look through than to price anew
@@ -59,11 +60,11 @@ def narrow(
     alive[layout.opened] = alive[layout.vehicles] = alive[pricer.space.surplus] = True
     pool = Listing(is_wanted=listing)
     for depot, graph in pricer.graphs(duals, banned):
-        limit = float(limits[depot])
-        if budget.expired or (forwards := pricer.forwards(graph, limit)).work > MOST_WORK:
+        limit, ways = float(limits[depot]), BothWays(graph.links, pricer.labels)
+        if budget.expired or (forwards := ways.label_whole_routes(graph, limit)).work > MOST_WORK:
             return None
         reverse, before = reversed_graph(graph), onward_by_labels(forwards)
-        backwards = label(reverse, before, limit, math.inf, pricer.labels)
+        backwards = label(reverse, before, limit, math.inf, True, pricer.labels)
         if budget.expired or backwards.work > MOST_WORK:
             return None
         onward = onward_by_labels(backwards)

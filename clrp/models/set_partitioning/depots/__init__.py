@@ -1,0 +1,1 @@
+"""Bounds on sets of depots from ng-routes, with no simplex method."""

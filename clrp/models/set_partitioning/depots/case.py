@@ -1,0 +1,78 @@
+"""The plans with some choice of depots, and how to divide them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from clrp.base.numeric import Floats
+from clrp.models.bounds.depot_choice import Choice
+from clrp.models.mip.program import Box
+from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
+
+_WHOLE = 0.05  # an opening this near to 0 or 1 may be there but for the LP's roughness
+_UNDECIDED = 0.2  # likewise, for the number of open depots
+_PEAK = 1.3  # twice the opening that is most in doubt: to open raises the bound more than to close
+
+
+class Certified(NamedTuple):
+    """Every plan of a case costs at least the constant, plus the values of its open depots."""
+
+    constant: float
+    values: Floats
+
+    def bound(self, choice: Choice) -> float:
+        return math.inf if self.constant == math.inf else self.constant + choice.least(self.values)
+
+
+class Case(NamedTuple):
+    choice: Choice
+    fewest: int  # open depots
+    rough: RoughSolution
+    proved: Certified
+    rounds: int = 0  # of pricing, since the last split or triples; below 0 while routes are few
+    is_solved: bool = False
+    last_value: float = -math.inf  # of the LP, before the latest triples
+
+    @property
+    def bound(self) -> float:
+        most = min(self.choice.most_depots, self.choice.may.sum())
+        return math.inf if self.fewest > most else self.proved.bound(self.choice)
+
+    @property
+    def box(self) -> Box:
+        return Box(self.choice.must.astype(float), self.choice.may.astype(float))
+
+    @property
+    def is_one_set(self) -> bool:
+        return np.array_equal(self.choice.must, self.choice.may)
+
+    @property
+    def has_whole_openings(self) -> bool:
+        return bool(np.abs(self.rough.opened - self.rough.opened.round()).max() <= _WHOLE)
+
+    def fixed(self, enough: float) -> "Case":
+        """With each depot settled whose value is more than the gap up to `enough`."""
+        constant, values = self.proved
+        return self._replace(choice=self.choice.fixed(values, enough - constant))
+
+
+def split(case: Case) -> list[Case]:
+    """Two cases with the same plans between them. One that keeps the LP's solution stays solved."""
+    choice, opened = case.choice, case.rough.opened
+    (must, may), count = choice[:2], float(opened.sum())
+    child = case._replace(rounds=0, is_solved=False, last_value=-math.inf)
+    if abs(count - round(count)) > _UNDECIDED and case.fewest < count < choice.most_depots:
+        fewer = child._replace(choice=choice._replace(most_depots=math.floor(count)))
+        return [fewer, child._replace(fewest=math.ceil(count))]
+    free, is_open = may & ~must, opened > 1 - _WHOLE
+    if (opened[free] <= _WHOLE).all() and case.fewest <= must.sum():
+        more = child._replace(fewest=int(must.sum()) + 1)
+        return [more, case._replace(choice=choice._replace(may=must))]
+    doubt = np.where(is_open, _WHOLE, opened) * (_PEAK - np.where(is_open, _WHOLE, opened))
+    this = np.arange(len(must)) == np.where(free, doubt, -np.inf).argmax()
+    kept = case if is_open[this].all() else child
+    return [
+        child._replace(choice=choice._replace(may=may & ~this)),
+        kept._replace(choice=choice._replace(must=must | this)),
+    ]

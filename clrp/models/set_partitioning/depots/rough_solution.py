@@ -1,0 +1,77 @@
+"""Nearly a solution of the LP over routes and depots, with duals; and the cuts that it breaks."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from clrp.base.numeric import Floats, sum_down
+from clrp.models.lagrangian.cut_pool import CutPool
+from clrp.models.lagrangian.pricing.labels import Links
+from clrp.models.lagrangian.separation import Support, grown_sets
+from clrp.models.mip.program import Program, Row
+from clrp.models.set_partitioning.duals import Duals
+from clrp.models.set_partitioning.master_rows import capacity_rows
+from clrp.models.set_partitioning.routes import ArcSpace, Routes
+from clrp.models.set_partitioning.subset_row_cuts import Triple, violated_triples
+
+_ERROR = 1e-11  # of rounding, in a sum over the cuts
+_NOISE = 0.005  # a route with a smaller amount may be there only by the LP's roughness
+_APPETITES = (0.0, 0.5, 1.5)  # what a vehicle's load weighs against an entry, as a set grows
+_ROOM = 10  # for each customer, in the sets of one search
+
+
+class RoughSolution(NamedTuple):
+    routes: Routes
+    amounts: Floats
+    opened: Floats
+    prices: Floats  # of serving each customer
+    charges: Floats  # depot × customer: the price, less a share of the depot's opening
+    rule_duals: Floats
+    cuts: CutPool
+    penalties: dict[Triple, float]
+    value: float  # a guess at the optimum
+
+    @property
+    def used(self) -> tuple[Routes, Floats]:
+        return self.routes.pick(self.amounts > _NOISE), self.amounts[self.amounts > _NOISE]
+
+    def duals(self, space: ArcSpace, rules: Program) -> Duals:
+        """Those of the rules, the cuts and the triples. Nothing is paid for serving a customer."""
+        (constant, reduced), cuts, m = rules.priced(self.rule_duals), self.cuts, space.arrays.m
+        within = (cuts.members.T * cuts.amounts @ cuts.members).toarray()
+        reduced[space.layout.assign] -= cuts.amounts @ cuts.members
+        reduced[space.layout.arcs[m:, m:]] += np.minimum(within, within.T)  # alike to the last bit
+        gain, loss = float(cuts.amounts @ cuts.needs), sum(self.penalties.values())
+        return Duals(constant + gain - loss - _ERROR * (gain + loss), reduced, self.penalties)
+
+    def with_prices(self, duals: Duals, space: ArcSpace) -> Duals:
+        """The duals, with each customer's price paid on the visit and given back once."""
+        reduced = duals.reduced.copy()
+        reduced[space.layout.assign] -= self.prices
+        return Duals(duals.constant + sum_down(self.prices, _ERROR), reduced, duals.penalties)
+
+    def cut_rows(self, space: ArcSpace) -> list[Row]:
+        return capacity_rows(space, self.cuts.members.toarray() > 0)
+
+    def with_capacity_cuts(self, space: ArcSpace) -> "RoughSolution":
+        (routes, amounts), arrays, n = self.used, space.arrays, space.arrays.n
+        flows = np.zeros((n + 1, n + 1))  # the last is for padding
+        np.add.at(flows, (routes.stops[:, :-1], routes.stops[:, 1:]), amounts[:, None])
+        edges, loads = (
+            sparse.csr_array((flows + flows.T)[:n, :n]),
+            arrays.demands / arrays.largest_load,
+        )
+        tails, each = edges.indices.astype(np.int32), np.arange(edges.nnz, dtype=np.int32)
+        links = Links(edges.indptr.astype(np.int64), tails, each, each, each)
+        support, cuts = Support(links, edges.data, flows[:n].sum(axis=1), loads), self.cuts
+        rng = np.random.default_rng(edges.nnz)
+        for appetite in _APPETITES:
+            starts, members = grown_sets(support, rng.permutation(n), n, appetite, _ROOM * n)
+            sets = sparse.csr_array((np.ones(len(members)), members, starts), (len(starts) - 1, n))
+            cuts = cuts.with_sets(sets, loads)
+        return self._replace(cuts=cuts)
+
+    def with_triples(self) -> "RoughSolution":
+        triples = violated_triples(*self.used, len(self.prices), self.penalties)
+        return self._replace(penalties=self.penalties | dict.fromkeys(triples, 0.0))

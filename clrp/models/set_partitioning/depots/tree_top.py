@@ -1,0 +1,114 @@
+"""The top of the tree, which branches on depots and is bounded by ng-routes."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from clrp.compute.budget import Budget
+from clrp.models.mip.program import Program
+from clrp.models.set_partitioning.depots.case import Case, split
+from clrp.models.set_partitioning.depots.certifying import Certifier
+from clrp.models.set_partitioning.depots.location_master import LocationMaster
+from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
+from clrp.models.set_partitioning.node import Node
+from clrp.models.set_partitioning.pricing.pricer import Pricer
+from clrp.models.set_partitioning.roots import from_each_depot
+from clrp.models.set_partitioning.routes import Routes
+from clrp.runtime.scoreboard import Scoreboard
+
+# A round is one pricing, and one improvement of the LP's solution.
+_QUICK_ROUNDS = 2  # after a split or new triples, before the duals are worth certifying
+_MOST_ROUNDS = 16  # after which a case counts as solved, however far its bound lags
+_CUT_EVERY = 4  # rounds, for capacity cuts
+# These are shares of the gap between the LP and the best plan.
+_LEEWAY = 0.1  # by which a solved case's bound may lag: less takes more rounds
+_TRIPLES_LEEWAY = 0.3  # likewise, before more triples are added
+_PROGRESS = 0.04  # that triples must close, to earn more
+_MOST_WORK = 0.1  # of pricing's allowance; beyond it, no more triples
+_LEAST_GAP = 0.3  # in costs a stop: the simplex method closes a smaller one sooner
+_OPEN = 0.02  # a depot that is open by less is left out of quick rounds
+
+
+class TreeTop:
+    def __init__(self, pricer: Pricer, first: Node, board: Scoreboard, budget: Budget) -> None:
+        self._pricer, self._first, self._board, self._budget = pricer, first, board, budget
+        self._space, self._certifier = pricer.space, Certifier(pricer, budget)
+
+    def process(
+        self, bound: float, case: Case, report: Callable[[float], None], next_bound: float
+    ) -> list[tuple[float, Case]]:
+        """Split a case that is solved. Work on another until it is, or is no longer the lowest."""
+        if case.is_solved:
+            return [(max(bound, child.bound), child) for child in split(case)]
+        space, board, rules = self._space, self._board, self._rules(case)
+        master = LocationMaster(space, rules, case.choice, case.rough)
+        if not case.rounds:
+            master.add(from_each_depot(space, case.rough.used[0], case.choice.may))
+            master.improve()
+        while not self._budget.expired:
+            rough, is_exact = master.solution(), case.rounds >= _QUICK_ROUNDS
+            case, routes = self._priced(case._replace(rough=rough), rules)
+            if case.bound > bound:
+                report(bound := case.bound)
+            lag = self._lag(case) if is_exact else math.inf
+            if lag < _TRIPLES_LEEWAY and self._wants_triples(case):
+                case, lag = case._replace(last_value=rough.value, rounds=0), math.inf
+                rough = rough.with_triples()
+            if case.rounds % _CUT_EVERY == 0:
+                master = LocationMaster(space, rules, case.choice, rough.with_capacity_cuts(space))
+            master.add(routes)
+            master.improve()
+            case = case._replace(rough=master.solution(), rounds=case.rounds + 1)
+            if max(lag, self._lag(case)) < _LEEWAY or case.rounds > _MOST_ROUNDS:
+                return [(bound, case._replace(is_solved=True))]
+            if board.rules_out(bound) or (is_exact and bound > next_bound):
+                break
+        return [(bound, case)]
+
+    def handed_on(self, case: Case) -> Node:
+        """A node for the simplex method, on the case's one set of depots."""
+        rough, space = case.rough, self._space
+        return self._first._replace(
+            opened=case.box,
+            centre=rough.with_prices(rough.duals(space, self._rules(case)), space),
+            cuts=[*rough.cut_rows(space), *rough.penalties],
+            routes=rough.routes.pick(case.choice.must[rough.routes.fleets]),
+            last_value=case.last_value,
+        )
+
+    def _priced(self, case: Case, rules: Program) -> tuple[Case, Routes]:
+        rough, may = case.rough, case.choice.may
+        duals = rough.duals(self._space, rules)
+        if case.rounds < _QUICK_ROUNDS:
+            depots = may if case.rounds < 0 else may & (rough.opened > _OPEN)
+            return case, self._certifier.guess(duals, rough, depots)
+        proved, routes = self._certifier.certify(duals, rough, case.choice)
+        if proved and proved.bound(case.choice) > case.bound:
+            case = case._replace(proved=proved).fixed(self._board.tie_limit)
+        return case, routes
+
+    def _gap(self, rough: RoughSolution) -> float:
+        return min(self._board.cost, 1.05 * rough.value) - rough.value
+
+    def _lag(self, case: Case) -> float:
+        """How far the bound is below the LP, as a share of the gap above the LP."""
+        gap = self._gap(case.rough)
+        return (case.rough.value - case.bound) / gap if gap > 0 else math.inf
+
+    def _wants_triples(self, case: Case) -> bool:
+        gap = self._gap(case.rough)
+        return (
+            case.has_whole_openings
+            and gap > _LEAST_GAP * self._space.stop_cost
+            and case.rough.value - case.last_value > _PROGRESS * gap
+            and self._pricer.work_share < _MOST_WORK
+        )
+
+    def _rules(self, case: Case) -> Program:
+        """All but those that serve each customer."""
+        space = self._space
+        counted, *others = self._first.rules[space.arrays.n :]
+        rules = Program(space.costs, case.box, np.zeros(len(space.costs), bool))
+        rules.add([counted._replace(lower=case.fewest, upper=case.choice.most_depots), *others])
+        return rules

@@ -1,0 +1,103 @@
+"""The bounds from rough duals, and the cases that they are proved for, against every plan."""
+
+import math
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+import clrp
+from clrp.models.bounds.depot_choice import Choice
+from clrp.models.lagrangian.cut_pool import CutPool
+from clrp.models.lagrangian.depot_branching import DepotBranching
+from clrp.models.set_partitioning.depots.case import Case, Certified, split
+from clrp.models.set_partitioning.depots.certifying import Certifier
+from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
+from clrp.models.set_partitioning.depots.tree_top import TreeTop
+from clrp.models.set_partitioning.pricing.pricer import Pricer
+from clrp.models.set_partitioning.roots import case_of, first_node
+from clrp.models.set_partitioning.routes import ArcSpace, Routes
+from clrp.models.set_partitioning.subset_row_cuts import Triple
+from clrp.runtime.run import Run
+from tests.models.set_partitioning.test_set_partitioning import holds, point_of, setting
+
+
+def first_case(run, space, turns):
+    depots = DepotBranching(run.arrays, run.board, run.budget)
+    root = depots.root(turns, run.budget)
+    case = case_of(space, depots.relaxation, root, first_node(space), Routes.of([]))
+    return root.proof.bound, case
+
+
+def includes(case, opened):
+    must, may = case.choice[:2]
+    is_counted = case.fewest <= opened.sum() <= case.choice.most_depots
+    return bool(is_counted and (must <= opened).all() and (opened <= may).all())
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_any_duals_give_a_bound_on_every_plan(seed):
+    run, space, plans = setting(seed, 5)
+    arrays, rng, pricer = run.arrays, np.random.default_rng(seed), Pricer(space)
+    if not plans:
+        return
+    top = TreeTop(pricer, first_node(space), run.board, run.budget)
+    _, case = first_case(run, space, 20)
+    rules, noise = top._rules(case), rng.choice([0.1, 3])
+    sets = sparse.csr_array(
+        (rng.random((4, arrays.n)) < 0.6) + np.eye(4, arrays.n) > 0, dtype=float
+    )
+    cuts = CutPool.empty(arrays.n).with_sets(
+        sets[sets.sum(axis=1) > 0], arrays.demands / arrays.largest_load
+    )
+    picks = [rng.permutation(arrays.n).tolist() for _ in range(3 * (arrays.n > 2))]
+    rough = case.rough._replace(
+        charges=case.rough.prices + noise * rng.normal(size=(arrays.m, arrays.n)),
+        rule_duals=noise * rng.normal(size=len(rules.row_lower)) / 5,
+        cuts=cuts._replace(amounts=noise * rng.random(len(cuts.needs))),
+        penalties={
+            Triple(frozenset(p[:3]), frozenset(p[:4]), k): noise for k, p in enumerate(picks)
+        },
+    )
+    duals = rough.duals(space, rules)
+    (constant, values), _ = Certifier(pricer, run.budget).certify(duals, rough, case.choice)
+    handed = rough.with_prices(duals, space)
+    for plan, cost in plans:
+        point = point_of(space, arrays.routes(plan))
+        assert constant + values[point[: arrays.m] > 0].sum() <= cost + 1e-9
+        assert handed.constant + handed.reduced @ point <= cost + 1e-9
+        assert all(holds(row, point) for row in rough.cut_rows(space))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_splitting_ends_with_each_set_of_depots_once(seed):
+    rng, m = np.random.default_rng(seed), 5
+    must, may = np.sort(rng.random((2, m)) < [[0.15], [0.9]], axis=0)
+    choice = Choice(must, may, np.zeros(m), np.ones(m), 0.0, int(rng.integers(2, m + 1)))
+    rough = RoughSolution(*[None] * len(RoughSolution._fields))
+    root = Case(choice, int(rng.integers(1, 3)), rough, Certified(0.0, np.zeros(m)))
+    waiting, leaves = [root], []
+    while waiting:
+        if (case := waiting.pop()).bound == math.inf or case.is_one_set:
+            leaves += [case] * (case.bound < math.inf)
+        else:  # a rough LP may give any openings
+            opened = np.clip(rng.choice([0, 0.02, 0.5, 0.97, 1], m), *case.box)
+            waiting += split(case._replace(rough=rough._replace(opened=opened)))
+    for opened in map(np.array, product([False, True], repeat=m)):
+        assert sum(includes(leaf, opened) for leaf in leaves) == includes(root, opened)
+
+
+def test_ng_routes_close_much_of_the_gap_that_walks_leave():
+    instance = clrp.generate(40, 4, seed=3)
+    best = clrp.solve(instance, threads=1, time_limit=300)
+    run = Run(instance, time_limit=600)
+    run.board.offer(best.plan)
+    space = ArcSpace(run.arrays)
+    top = TreeTop(Pricer(space), first_node(space), run.board, run.budget)
+    walks, case = first_case(run, space, 120)
+    opened = np.isin([depot.id for depot in instance.depots], best.plan.depots)
+    case = case._replace(choice=case.choice._replace(must=opened, may=opened))
+    [(bound, solved)] = top.process(walks, case, lambda _: None, math.inf)
+    assert solved.is_solved or run.board.rules_out(bound)
+    assert case.bound + (best.cost - case.bound) / 3 < bound <= best.cost
