@@ -11,6 +11,7 @@ from clrp.heuristics import DepotRace
 from clrp.models import handover
 from clrp.models.lagrangian import depot_branching
 from clrp.models.set_partitioning import branch_and_price, fixing_policy
+from clrp.models.set_partitioning.depots import tree_top
 from clrp.models.set_partitioning.pricing import reduced_cost_fixing
 from tests.support import feasible_plans, tiny_instance
 
@@ -22,7 +23,12 @@ ROUGH_TOP = (branch_and_price, "_FEW_FOR_TOP", 0)
 ROUTES = {
     "usual": [],
     "by depots": [DEPOTS_FIRST],
-    "rough top": [DEPOTS_FIRST, ROUGH_TOP, (branch_and_price, "_DEAR_DEPOTS", 9)],
+    "rough top": [
+        DEPOTS_FIRST,
+        ROUGH_TOP,
+        (branch_and_price, "_DEAR_DEPOTS", 9),
+        (tree_top, "_FEW_FOR_SIMPLEX", 0),
+    ],
     "rough sets": [DEPOTS_FIRST, ROUGH_TOP, (branch_and_price, "_DEAR_DEPOTS", 0)],
     "no MIP": [
         DEPOTS_FIRST,

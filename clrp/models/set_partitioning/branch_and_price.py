@@ -124,7 +124,9 @@ class BranchAndPrice:
         if not node.pool:
             self._latest_routes = master.routes.pick(master.amounts > 0)
         if master.pays_fines:
-            dearer = node._replace(fine=node.fine * (30 if converged else 1), leeway=0)
+            # More routes cannot help an LP that is already below a proved bound.
+            is_cheap = converged or master.value <= bound
+            dearer = node._replace(fine=30 * node.fine) if is_cheap else node._replace(leeway=0)
             return [(bound, dearer)] if dearer.fine < _HIGHEST_FINE else tree.abandon(bound, node)
         if proof:
             wider, (node, settled) = node, self._fixing.narrow(node, master, pricer, proof)
@@ -152,13 +154,14 @@ class BranchAndPrice:
     def _bound_case(self, bound: float, node: Node, case: Case) -> Children:
         if bound > self._arrays.cost_ceiling:
             return self._tree.close(bound, node)
-        if case.is_solved and case.is_one_set:
-            return [(bound, self._top.handed_on(case))]
-        if case.is_solved:
+        if not case.is_solved:
+            report = partial(self._report, bound)
+            cases = [self._top.solve(bound, case, report, self._tree.next_bound)]
+        else:
             self._latest_routes = case.rough.used[0]
-        report = partial(self._report, bound)
-        cases = self._top.process(bound, case, report, self._tree.next_bound)
-        return [(each, node._replace(opened=case.box, case=case)) for each, case in cases]
+            cases = [(max(bound, part.bound), part) for part in self._top.split(case)]
+        children = [(each, node._replace(opened=part.box, case=part)) for each, part in cases]
+        return children or [(bound, self._top.handed_on(case))]
 
     def _master_of(self, node: Node, bound: float) -> Master:
         if id(node) in self._masters:

@@ -64,6 +64,7 @@ def case_of(
         cuts._replace(members=cuts.members[:, places].tocsr()).keeping(cuts.amounts > 0),
         {},
         bound,
+        bound,
     )
     proved = Certified(certificate.constant + location.constant, location.values)
     return Case(source.choice, int(counted.lower), rough, proved, rounds=-_GATHERING_ROUNDS)

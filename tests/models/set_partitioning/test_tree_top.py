@@ -11,7 +11,7 @@ import clrp
 from clrp.models.bounds.depot_choice import Choice
 from clrp.models.lagrangian.cut_pool import CutPool
 from clrp.models.lagrangian.depot_branching import DepotBranching
-from clrp.models.set_partitioning.depots.case import Case, Certified, split
+from clrp.models.set_partitioning.depots.case import Case, Certified, split_by_depots
 from clrp.models.set_partitioning.depots.certifying import Certifier
 from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
 from clrp.models.set_partitioning.depots.tree_top import TreeTop
@@ -53,6 +53,8 @@ def test_any_duals_give_a_bound_on_every_plan(seed):
     )
     picks = [rng.permutation(arrays.n).tolist() for _ in range(3 * (arrays.n > 2))]
     rough = case.rough._replace(
+        routes=(known := Routes.of(arrays.routes(plans[0][0]))),
+        amounts=np.ones(len(known.fleets)),
         charges=case.rough.prices + noise * rng.normal(size=(arrays.m, arrays.n)),
         rule_duals=noise * rng.normal(size=len(rules.row_lower)) / 5,
         cuts=cuts._replace(amounts=noise * rng.random(len(cuts.needs))),
@@ -61,7 +63,7 @@ def test_any_duals_give_a_bound_on_every_plan(seed):
         },
     )
     duals = rough.duals(space, rules)
-    (constant, values), _ = Certifier(pricer, run.budget).certify(duals, rough, case.choice)
+    (constant, values), _ = Certifier(pricer, run.budget).certify(duals, rough, case.choice, 0)
     handed = rough.with_prices(duals, space)
     for plan, cost in plans:
         point = point_of(space, arrays.routes(plan))
@@ -83,7 +85,7 @@ def test_splitting_ends_with_each_set_of_depots_once(seed):
             leaves += [case] * (case.bound < math.inf)
         else:  # a rough LP may give any openings
             opened = np.clip(rng.choice([0, 0.02, 0.5, 0.97, 1], m), *case.box)
-            waiting += split(case._replace(rough=rough._replace(opened=opened)))
+            waiting += split_by_depots(case._replace(rough=rough._replace(opened=opened)))
     for opened in map(np.array, product([False, True], repeat=m)):
         assert sum(includes(leaf, opened) for leaf in leaves) == includes(root, opened)
 
@@ -96,8 +98,6 @@ def test_ng_routes_close_much_of_the_gap_that_walks_leave():
     space = ArcSpace(run.arrays)
     top = TreeTop(Pricer(space), first_node(space), run.board, run.budget)
     walks, case = first_case(run, space, 120)
-    opened = np.isin([depot.id for depot in instance.depots], best.plan.depots)
-    case = case._replace(choice=case.choice._replace(must=opened, may=opened))
-    [(bound, solved)] = top.process(walks, case, lambda _: None, math.inf)
-    assert solved.is_solved or run.board.rules_out(bound)
-    assert case.bound + (best.cost - case.bound) / 3 < bound <= best.cost
+    bound, solved = top.solve(walks, case, lambda _: None, math.inf)
+    assert solved.is_solved
+    assert walks + (best.cost - walks) / 5 < bound <= best.cost

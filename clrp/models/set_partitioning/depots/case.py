@@ -7,11 +7,14 @@ import numpy as np
 
 from clrp.base.numeric import Floats
 from clrp.models.bounds.depot_choice import Choice
-from clrp.models.mip.program import Box
+from clrp.models.mip.columns import Layout
+from clrp.models.mip.program import Box, Row
 from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
+from clrp.models.set_partitioning.master_rows import summed
 
 _WHOLE = 0.05  # an opening this near to 0 or 1 may be there but for the LP's roughness
-_UNDECIDED = 0.2  # likewise, for the number of open depots
+_UNDECIDED = 0.2  # likewise, for a number of open depots or of routes
+_PACE = 0.6  # at least, after a split, as the duals then have far to go
 _PEAK = 1.3  # twice the opening that is most in doubt: to open raises the bound more than to close
 
 
@@ -30,7 +33,9 @@ class Case(NamedTuple):
     fewest: int  # open depots
     rough: RoughSolution
     proved: Certified
+    fleet_rows: tuple[Row, ...] = ()  # the branches on numbers of routes
     rounds: int = 0  # of pricing, since the last split or triples; below 0 while routes are few
+    pace: float = _PACE  # of the duals
     is_solved: bool = False
     last_value: float = -math.inf  # of the LP, before the latest triples
 
@@ -57,11 +62,11 @@ class Case(NamedTuple):
         return self._replace(choice=self.choice.fixed(values, enough - constant))
 
 
-def split(case: Case) -> list[Case]:
+def split_by_depots(case: Case) -> list[Case]:
     """Two cases with the same plans between them. One that keeps the LP's solution stays solved."""
     choice, opened = case.choice, case.rough.opened
     (must, may), count = choice[:2], float(opened.sum())
-    child = case._replace(rounds=0, is_solved=False, last_value=-math.inf)
+    child = _unsolved(case)
     if abs(count - round(count)) > _UNDECIDED and case.fewest < count < choice.most_depots:
         fewer = child._replace(choice=choice._replace(most_depots=math.floor(count)))
         return [fewer, child._replace(fewest=math.ceil(count))]
@@ -76,3 +81,28 @@ def split(case: Case) -> list[Case]:
         child._replace(choice=choice._replace(may=may & ~this)),
         kept._replace(choice=choice._replace(must=must | this)),
     ]
+
+
+def split_by_routes(case: Case, layout: Layout) -> list[Case]:
+    """On the number of routes, in all or from one depot. There are none if those are whole."""
+    rough, vehicles = case.rough, layout.vehicles
+    counts = np.bincount(rough.routes.fleets, rough.amounts, len(vehicles))
+    for chosen in (np.arange(len(counts)), np.abs(counts - counts.round()).argmax(keepdims=True)):
+        count, columns = counts[chosen].sum(), vehicles[chosen]
+        earlier = (row for row in case.fleet_rows if np.array_equal(row.columns, columns))
+        if abs(count - round(count)) > _UNDECIDED and all(
+            r.lower < count < r.upper for r in earlier
+        ):
+            below = math.floor(count)
+            rows = summed(columns, upper=below), summed(columns, lower=below + 1)
+            child = _unsolved(case)._replace(
+                rough=rough._replace(rule_duals=np.append(rough.rule_duals, 0))
+            )
+            return [child._replace(fleet_rows=(*case.fleet_rows, row)) for row in rows]
+    return []
+
+
+def _unsolved(case: Case) -> Case:
+    return case._replace(
+        rounds=0, is_solved=False, last_value=-math.inf, pace=max(case.pace, _PACE)
+    )

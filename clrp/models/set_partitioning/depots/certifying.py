@@ -22,12 +22,14 @@ from clrp.models.set_partitioning.routes import Routes, joined
 # In costs a stop, the reduced costs up to which routes join the LP. More need fewer rounds, and
 # slow the pricing.
 _QUICK_HARVEST, _EXACT_HARVEST = 0.25, 0.1
+_MOST_PASSES = 3  # of exact pricing, for one bound
 _LOCATION_STEPS, _LOCATION_MARGIN = 120, 2e-3  # from the LP's own prices
 
 
 class _Priced(NamedTuple):
     routes: Routes
     rates: Floats  # the lowest of each depot, and at most 0
+    own_rates: Floats  # depot × customer: likewise, of the routes that were found through it
     is_exact: bool
 
 
@@ -37,36 +39,57 @@ class Certifier:
 
     def guess(self, duals: Duals, rough: RoughSolution, depots: Bools) -> Routes:
         """Routes that the LP may lack."""
-        return self._price(duals, rough.charges, depots, exact=False).routes
+        return self._price(duals, rough.charges, depots, _QUICK_HARVEST, exact=False).routes
 
     def certify(
-        self, duals: Duals, rough: RoughSolution, choice: Choice
+        self, duals: Duals, rough: RoughSolution, choice: Choice, tolerance: float
     ) -> tuple[Certified | None, Routes]:
-        """A bound, unless the time or the labels ran out; and routes that the LP may lack."""
-        arrays, banned = self._space.arrays, self._space.impossible[self._space.layout.assign]
-        routes, rates, is_exact = self._price(duals, rough.charges, choice.may, exact=True)
-        if not is_exact:
-            return None, routes
-        table = rough.charges + rates[:, None] * self._pricer.sizes
-        table[banned | ~choice.may[:, None]] = np.inf
-        charges = Charges.of(table, np.full(arrays.n, np.inf), arrays.demands)
-        choice = choice._replace(opening_costs=duals.reduced[: arrays.m])
-        limits = _LOCATION_STEPS, _LOCATION_MARGIN
-        location = bound_location(charges, choice, rough.prices, self._budget, *limits)
-        return Certified(duals.constant + location.constant, location.values), routes
+        """A bound, unless the time or the labels ran out; and routes that the LP may lack.
 
-    def _price(self, duals: Duals, charges: Floats, depots: Bools, *, exact: bool) -> _Priced:
+        Often only a few customers are overcharged. Where a depot would lose more than its share of
+        the `tolerance`, just those are lowered, and it is priced again.
+        """
+        sizes, loads = self._pricer.sizes, rough.depot_totals(self._pricer.sizes)
+        table, depots, harvest = np.full(rough.charges.shape, np.inf), choice.may, _EXACT_HARVEST
+        charges, routes = rough.charges, Routes.of([])
+        for _ in range(_MOST_PASSES):
+            priced = self._price(duals, charges, depots, harvest, exact=True)
+            routes = joined(routes, priced.routes)
+            if not priced.is_exact:
+                return None, routes
+            table[depots] = (charges + priced.rates[:, None] * sizes)[depots]
+            tolls = priced.own_rates * sizes
+            gains = tolls.sum(axis=1) * rough.opened - priced.rates * loads
+            depots, harvest = gains * sizes.sum() > tolerance * loads, 0.0
+            if not depots.any():
+                break
+            charges = charges + tolls
+        return self._located(duals, table, rough.prices, choice), routes
+
+    def _located(self, duals: Duals, table: Floats, prices: Floats, choice: Choice) -> Certified:
+        arrays, banned = self._space.arrays, self._space.impossible[self._space.layout.assign]
+        floors, limits = np.full(arrays.n, np.inf), (_LOCATION_STEPS, _LOCATION_MARGIN)
+        charges = Charges.of(np.where(banned, np.inf, table), floors, arrays.demands)
+        choice = choice._replace(opening_costs=duals.reduced[: arrays.m])
+        location = bound_location(charges, choice, prices, self._budget, *limits)
+        return Certified(duals.constant + location.constant, location.values)
+
+    def _price(
+        self, duals: Duals, charges: Floats, depots: Bools, harvest: float, *, exact: bool
+    ) -> _Priced:
         pricer, space = self._pricer, self._space
         reduced, banned = duals.reduced.copy(), space.impossible.copy()
         reduced[space.layout.assign] -= charges
         banned[space.layout.assign[~depots]] = True
-        found, rates, is_exact = [Routes.of([])], np.zeros(len(depots)), True
-        limit = (_EXACT_HARVEST if exact else _QUICK_HARVEST) * space.stop_cost
-        for depot, searched in pricer.searches(
-            duals._replace(reduced=reduced), banned, limit, exact=exact
-        ):
+        duals, limit = duals._replace(reduced=reduced), harvest * space.stop_cost
+        found, is_exact = [Routes.of([])], True
+        own_rates = np.zeros((len(depots), space.arrays.n + 1))  # the last is for padding
+        for depot, searched in pricer.searches(duals, banned, limit, exact=exact):
+            routes, rates, is_negative = searched.routes, searched.rates, searched.rates < 0
+            found.append(pricer.chosen(routes, rates, proved=False).routes)
+            np.minimum.at(own_rates[depot], routes.stops[is_negative], rates[is_negative, None])
+            is_exact &= searched.is_exact
             if self._budget.expired:
-                return _Priced(found[0], rates, is_exact=False)
-            found.append(pricer.chosen(searched.routes, searched.rates, proved=False).routes)
-            rates[depot], is_exact = searched.rates.min(initial=0), is_exact and searched.is_exact
-        return _Priced(joined(*found), rates, is_exact)
+                is_exact = False
+                break
+        return _Priced(joined(*found), own_rates.min(axis=1), own_rates[:, :-1], is_exact)

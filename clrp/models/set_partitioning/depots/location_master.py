@@ -14,9 +14,9 @@ from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
 from clrp.models.set_partitioning.subset_row_cuts import coefficients
 
-# The first two are in costs a stop.
-_ROUTE_WEIGHT = 0.5  # with more, duals move faster and amounts more slowly
-_STRIDE = 0.3  # a price's rise between pricings: with more, missing routes drive it wild
+_STRIDE = (
+    0.3  # in costs a stop, of a price between pricings: with more, missing routes drive it wild
+)
 _SPARE_ROUTES = 12  # a customer, kept beside those in use: more slow each step down
 _IN_USE = 1e-4
 
@@ -57,7 +57,7 @@ class LocationMaster:
         no_entries = sparse.csr_array((m, len(self._duals) - self._ends[2]))
         self._columns: Any = sparse.hstack([self._by_variable[:m], no_entries], "csr")
         self.add(start.routes, start.amounts)
-        self._value = start.value
+        self._optimum = start.value, start.dual_value
 
     def solution(self) -> RoughSolution:
         prices, rule_duals, shares, entries, counts = np.split(self._duals.copy(), self._ends)
@@ -68,7 +68,15 @@ class LocationMaster:
         pairs = zip(self._start.penalties, counts.tolist(), strict=True)
         penalties = {triple: -dual for triple, dual in pairs if dual < 0}
         return RoughSolution(
-            self._routes, amounts, opened, prices, charges, rule_duals, cuts, penalties, self._value
+            self._routes,
+            amounts,
+            opened,
+            prices,
+            charges,
+            rule_duals,
+            cuts,
+            penalties,
+            *self._optimum,
         )
 
     def add(self, routes: Routes, amounts: Floats | None = None) -> None:
@@ -89,19 +97,19 @@ class LocationMaster:
         self._values = np.append(self._values, 0 * new if amounts is None else amounts[new])
         self._routes = joined(self._routes, routes)
 
-    def improve(self) -> None:
+    def improve(self, pace: float) -> None:
+        """At a higher pace, in costs a stop, the duals move faster and the amounts more slowly."""
         space, rows, duals = self._space, self._rows, self._duals
         (must, may), n, count = self._choice[:2], space.arrays.n, len(self._routes.fleets)
         box = Box(np.append(must, np.zeros(count)), np.append(may, np.full(count, np.inf)))
         highest = np.append(duals[:n] + _STRIDE * space.stop_cost, np.full(len(duals) - n, np.inf))
         program = RoughProgram(self._columns, self._costs, box, rows, highest, self._spans)
-        approach(program, self._values, duals, _ROUTE_WEIGHT * space.stop_cost)
+        approach(program, self._values, duals, pace * space.stop_cost)
         values, reduced = np.split(self._costs - self._columns @ duals, [len(must)])
         paid = np.where(duals > 0, rows.lower, rows.upper)[duals != 0] @ duals[duals != 0]
+        paid += values @ np.where(values > 0, must, may)
         # Either value is too low while the other side's rows are not yet met.
-        self._value = max(
-            paid + values @ np.where(values > 0, must, may), self._costs @ self._values
-        )
+        self._optimum = max(paid, self._costs @ self._values), paid
         self._drop_dear_routes(reduced)
 
     def _drop_dear_routes(self, reduced: Floats) -> None:

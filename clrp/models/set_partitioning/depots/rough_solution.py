@@ -31,10 +31,16 @@ class RoughSolution(NamedTuple):
     cuts: CutPool
     penalties: dict[Triple, float]
     value: float  # a guess at the optimum
+    dual_value: float  # what the duals would prove, if no route were negative
 
     @property
     def used(self) -> tuple[Routes, Floats]:
         return self.routes.pick(self.amounts > _NOISE), self.amounts[self.amounts > _NOISE]
+
+    def depot_totals(self, amounts: Floats) -> Floats:
+        """Of an amount for each customer, over those that each depot serves."""
+        totals = self.amounts * self.routes.total(amounts)
+        return np.bincount(self.routes.fleets, totals, len(self.opened)).astype(float)
 
     def duals(self, space: ArcSpace, rules: Program) -> Duals:
         """Those of the rules, the cuts and the triples. Nothing is paid for serving a customer."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from clrp.compute.budget import Budget
 from clrp.models.mip.program import Program
-from clrp.models.set_partitioning.depots.case import Case, split
+from clrp.models.set_partitioning.depots.case import Case, split_by_depots, split_by_routes
 from clrp.models.set_partitioning.depots.certifying import Certifier
 from clrp.models.set_partitioning.depots.location_master import LocationMaster
 from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
@@ -25,8 +25,11 @@ _CUT_EVERY = 4  # rounds, for capacity cuts
 _LEEWAY = 0.1  # by which a solved case's bound may lag: less takes more rounds
 _TRIPLES_LEEWAY = 0.3  # likewise, before more triples are added
 _PROGRESS = 0.04  # that triples must close, to earn more
+_DOUBT = 0.5  # in parts of opening costs, below which triples gain more than branching does
 _MOST_WORK = 0.1  # of pricing's allowance; beyond it, no more triples
 _LEAST_GAP = 0.3  # in costs a stop: the simplex method closes a smaller one sooner
+_FASTER, _CALMER, _PACES = 1.6, 0.8, (0.2, 20)  # factors in one round, and limits
+_FEW_FOR_SIMPLEX = 120  # customers, up to which its strong branching is worth its time
 _OPEN = 0.02  # a depot that is open by less is left out of quick rounds
 
 
@@ -35,17 +38,15 @@ class TreeTop:
         self._pricer, self._first, self._board, self._budget = pricer, first, board, budget
         self._space, self._certifier = pricer.space, Certifier(pricer, budget)
 
-    def process(
+    def solve(
         self, bound: float, case: Case, report: Callable[[float], None], next_bound: float
-    ) -> list[tuple[float, Case]]:
-        """Split a case that is solved. Work on another until it is, or is no longer the lowest."""
-        if case.is_solved:
-            return [(max(bound, child.bound), child) for child in split(case)]
+    ) -> tuple[float, Case]:
+        """Work on a case until it is solved, or is no longer the lowest."""
         space, board, rules = self._space, self._board, self._rules(case)
         master = LocationMaster(space, rules, case.choice, case.rough)
         if not case.rounds:
             master.add(from_each_depot(space, case.rough.used[0], case.choice.may))
-            master.improve()
+            master.improve(case.pace)
         while not self._budget.expired:
             rough, is_exact = master.solution(), case.rounds >= _QUICK_ROUNDS
             case, routes = self._priced(case._replace(rough=rough), rules)
@@ -58,19 +59,27 @@ class TreeTop:
             if case.rounds % _CUT_EVERY == 0:
                 master = LocationMaster(space, rules, case.choice, rough.with_capacity_cuts(space))
             master.add(routes)
-            master.improve()
+            master.improve(case.pace)
             case = case._replace(rough=master.solution(), rounds=case.rounds + 1)
             if max(lag, self._lag(case)) < _LEEWAY or case.rounds > _MOST_ROUNDS:
-                return [(bound, case._replace(is_solved=True))]
+                return bound, case._replace(is_solved=True)
             if board.rules_out(bound) or (is_exact and bound > next_bound):
                 break
-        return [(bound, case)]
+        return bound, case
+
+    def split(self, case: Case) -> list[Case]:
+        """The parts of a solved case, or none if the simplex method is to take it over."""
+        if not case.is_one_set:
+            return split_by_depots(case)
+        is_large = self._space.arrays.n > _FEW_FOR_SIMPLEX
+        return split_by_routes(case, self._space.layout) if is_large else []
 
     def handed_on(self, case: Case) -> Node:
         """A node for the simplex method, on the case's one set of depots."""
         rough, space = case.rough, self._space
         return self._first._replace(
             opened=case.box,
+            rules=[*self._first.rules, *case.fleet_rows],
             centre=rough.with_prices(rough.duals(space, self._rules(case)), space),
             cuts=[*rough.cut_rows(space), *rough.penalties],
             routes=rough.routes.pick(case.choice.must[rough.routes.fleets]),
@@ -83,8 +92,12 @@ class TreeTop:
         if case.rounds < _QUICK_ROUNDS:
             depots = may if case.rounds < 0 else may & (rough.opened > _OPEN)
             return case, self._certifier.guess(duals, rough, depots)
-        proved, routes = self._certifier.certify(duals, rough, case.choice)
-        if proved and proved.bound(case.choice) > case.bound:
+        tolerance = _LEEWAY * abs(self._gap(rough))
+        proved, routes = self._certifier.certify(duals, rough, case.choice, tolerance)
+        if proved is None:
+            return case, routes
+        case = case._replace(pace=_paced(case, bound := proved.bound(case.choice)))
+        if bound > case.bound:
             case = case._replace(proved=proved).fixed(self._board.tie_limit)
         return case, routes
 
@@ -97,9 +110,10 @@ class TreeTop:
         return (case.rough.value - case.bound) / gap if gap > 0 else math.inf
 
     def _wants_triples(self, case: Case) -> bool:
-        gap = self._gap(case.rough)
+        gap, opened = self._gap(case.rough), case.rough.opened
+        doubt = self._space.arrays.opening_costs @ np.abs(opened - opened.round())
         return (
-            case.has_whole_openings
+            (case.has_whole_openings or doubt < _DOUBT * gap)
             and gap > _LEAST_GAP * self._space.stop_cost
             and case.rough.value - case.last_value > _PROGRESS * gap
             and self._pricer.work_share < _MOST_WORK
@@ -110,5 +124,13 @@ class TreeTop:
         space = self._space
         counted, *others = self._first.rules[space.arrays.n :]
         rules = Program(space.costs, case.box, np.zeros(len(space.costs), bool))
-        rules.add([counted._replace(lower=case.fewest, upper=case.choice.most_depots), *others])
+        counted = counted._replace(lower=case.fewest, upper=case.choice.most_depots)
+        rules.add([counted, *others, *case.fleet_rows])
         return rules
+
+
+def _paced(case: Case, proved: float) -> float:
+    """Faster if the duals have further to go than their noise costs them, and otherwise calmer."""
+    rough = case.rough
+    is_slow = rough.value - rough.dual_value > rough.dual_value - proved
+    return float(np.clip(case.pace * (_FASTER if is_slow else _CALMER), *_PACES))
