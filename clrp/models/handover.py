@@ -40,7 +40,7 @@ def prove_by_routes(arrays: Arrays, board: Scoreboard, budget: Budget, *, may_re
             budget.deadline - since
         )
 
-    trial = _Trial(budget.clock, budget.deadline, has_failed=has_failed)
+    trial = _Trial(budget.clock, budget.deadline, threads=budget.threads, has_failed=has_failed)
     tree = BranchAndPrice(arrays, board, trial if may_return and root else budget)
     if tree.run(depots, root):
         if board.plan is None:

@@ -24,6 +24,8 @@ _FEW_FOR_STOPS = 150  # customers, up to which it is tried however long the rout
 _STATES_A_SECOND = 100_000  # with more, one pricing over all arcs takes over a fifth of the time
 _MOST_MERGED = 2  # depots in a source of walks: with more, the moat bound is the tighter
 _DEPOTS_A_THREAD = 8  # that the Lagrangian bound prices at once
+_PRICED_A_THREAD = 4  # depots, in set partitioning: with fewer, most threads would wait
+_FEW_FOR_THREADS = 120  # customers, up to which a second thread does more for the plan to beat
 _FEW_FOR_RULES = 100  # customers, up to which pricing with rules soon beats their relaxation
 _RELAXED_SHARE = 0.1  # of the time, for that relaxation: pricing may be too slow to give a bound
 _CLOSE_SHARE = 0.35  # at twice that size, if only the demand limits a route: then it loses little
@@ -49,7 +51,11 @@ def choose_model(choice: str | Model, run: Run) -> Bounding:
         return Bounding(run, prover, most_threads=-(-run.arrays.m // _DEPOTS_A_THREAD))
     if choice == "auto":
         prover = partial(_set_partitioning, run, may_return=True)
-    return Bounding(run, prover, is_exact=True)
+    is_shared = (
+        name == "set-partitioning" and not run.arrays.has_rules and run.arrays.n > _FEW_FOR_THREADS
+    )
+    threads = -(-run.arrays.m // _PRICED_A_THREAD) if is_shared else 1
+    return Bounding(run, prover, is_exact=True, most_threads=threads)
 
 
 def _suitable(arrays: Arrays, seconds: float) -> str:

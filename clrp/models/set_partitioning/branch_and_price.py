@@ -16,8 +16,6 @@ from clrp.models.mip.tree import Tree
 from clrp.models.set_partitioning import branching, master_rows
 from clrp.models.set_partitioning.ascent.root_ascent import RootAscent
 from clrp.models.set_partitioning.column_generation import generate_columns
-from clrp.models.set_partitioning.depots.case import Case
-from clrp.models.set_partitioning.depots.tree_top import TreeTop
 from clrp.models.set_partitioning.fixing_policy import FixingPolicy
 from clrp.models.set_partitioning.fleets.pricer import FleetPricer
 from clrp.models.set_partitioning.fleets.space import FleetSpace
@@ -29,6 +27,7 @@ from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.models.set_partitioning.roots import case_of, first_node, from_each_depot, handed_on
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
 from clrp.models.set_partitioning.subset_row_cuts import Triple, violated_triples
+from clrp.models.set_partitioning.tree_top import TreeTop
 from clrp.runtime.scoreboard import Scoreboard
 
 _HIGHEST_FINE = 1e7  # in plan costs; a dearer fine would make the LP unstable
@@ -93,13 +92,17 @@ class BranchAndPrice:
         return node._replace(case=case_of(self._space, depots.relaxation, source, node, routes))
 
     def _process(self, bound: float, node: Node) -> Children:
-        board, tree = self._board, self._tree
+        board, tree, report = self._board, self._tree, partial(self._report, bound)
+        if (node.source or node.case) and bound > self._arrays.cost_ceiling:
+            return tree.close(bound, node)
         if node.source:
             return self._branch_on_depots(bound, node, node.source)
         if self.fruitless_since is None and not self._has_gained:
             self.fruitless_since = self._budget.clock.seconds
         if node.case:
-            return self._bound_case(bound, node, node.case)
+            if node.case.is_solved:
+                self._latest_routes = node.case.rough.used[0]
+            return self._top.process(bound, node.case, report, tree.next_bound)
         master = self._master_of(node, bound)
         pricer = PoolPricer(self._pricer, node.pool) if node.pool else self._pricer
         generated = generate_columns(
@@ -110,7 +113,7 @@ class BranchAndPrice:
             hasty=node.leeway > _LEEWAY,
             board=board,
             budget=self._budget,
-            report=lambda proved: self._report(bound, proved),
+            report=report,
         )
         if generated is None:
             return tree.abandon(bound, node)
@@ -144,24 +147,10 @@ class BranchAndPrice:
     def _branch_on_depots(self, bound: float, node: Node, source: DepotNode) -> Children:
         """A set of depots that is still lowest after its own ascent gets column generation."""
         assert self._depots
-        if bound > self._arrays.cost_ceiling:
-            return self._tree.close(bound, node)
         if source.is_one_set and source.turns:
             return [(bound, self._handed_on(self._depots, source))]
         children = self._depots.process(bound, source, self._tree.report, len(self._tree))
         return [(each, node._replace(opened=child.box, source=child)) for each, child in children]
-
-    def _bound_case(self, bound: float, node: Node, case: Case) -> Children:
-        if bound > self._arrays.cost_ceiling:
-            return self._tree.close(bound, node)
-        if not case.is_solved:
-            report = partial(self._report, bound)
-            cases = [self._top.solve(bound, case, report, self._tree.next_bound)]
-        else:
-            self._latest_routes = case.rough.used[0]
-            cases = [(max(bound, part.bound), part) for part in self._top.split(case)]
-        children = [(each, node._replace(opened=part.box, case=part)) for each, part in cases]
-        return children or [(bound, self._top.handed_on(case))]
 
     def _master_of(self, node: Node, bound: float) -> Master:
         if id(node) in self._masters:

@@ -25,5 +25,5 @@ class Node(NamedTuple):
     narrowed_gap: float = math.inf  # at the latest fixing by reduced cost
     leeway: float = 0.15  # the share of its gap that column generation may leave open
     source: DepotNode | None = None  # while the Lagrangian bound is still at work on it
-    case: Case | None = None
+    case: Case | None = None  # while it is at the top of the tree
     fine: float = 1.0  # for breaking the rows, in typical plan costs

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from itertools import combinations, permutations
 
 import numpy as np
@@ -140,6 +141,19 @@ def test_pricing_misses_no_route_under_any_duals(seed):
         assert case.space.fits(priced.routes).all()
     assert -math.inf < priced.saving <= min(0, lowest) * sizes.sum() + 1e-9
     assert len(priced.routes.fleets) or lowest >= 0
+
+
+def test_threads_find_the_same_routes():
+    run = Run(clrp.generate(30, 5, seed=1), time_limit=600)
+    pricer = Pricer(space := ArcSpace(run.arrays))
+    reduced = space.costs.copy()
+    reduced[space.layout.assign] -= 1.5 * space.stop_cost
+    one, three = (
+        pricer.price(Duals(0.0, reduced, {}), space.impossible, budget, exact=True)
+        for budget in (replace(run.budget, threads=threads) for threads in (1, 3))
+    )
+    assert one.saving == three.saving < 0
+    assert sorted(one.routes.listed()) == sorted(three.routes.listed())
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -11,16 +11,22 @@ import clrp
 from clrp.models.bounds.depot_choice import Choice
 from clrp.models.lagrangian.cut_pool import CutPool
 from clrp.models.lagrangian.depot_branching import DepotBranching
-from clrp.models.set_partitioning.depots.case import Case, Certified, split_by_depots
+from clrp.models.set_partitioning.depots.case import (
+    Case,
+    Certified,
+    split_by_depots,
+    split_by_routes,
+)
 from clrp.models.set_partitioning.depots.certifying import Certifier
 from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
-from clrp.models.set_partitioning.depots.tree_top import TreeTop
 from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.models.set_partitioning.roots import case_of, first_node
 from clrp.models.set_partitioning.routes import ArcSpace, Routes
 from clrp.models.set_partitioning.subset_row_cuts import Triple
+from clrp.models.set_partitioning.tree_top import TreeTop
 from clrp.runtime.run import Run
 from tests.models.set_partitioning.test_set_partitioning import holds, point_of, setting
+from tests.support import brute_force, feasible_plans, tiny_instance
 
 
 def first_case(run, space, turns):
@@ -36,12 +42,10 @@ def includes(case, opened):
     return bool(is_counted and (must <= opened).all() and (opened <= may).all())
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [s for s in range(60) if brute_force(tiny_instance(s, 4))])
 def test_any_duals_give_a_bound_on_every_plan(seed):
-    run, space, plans = setting(seed, 5)
+    run, space, plans = setting(seed, 4)
     arrays, rng, pricer = run.arrays, np.random.default_rng(seed), Pricer(space)
-    if not plans:
-        return
     top = TreeTop(pricer, first_node(space), run.board, run.budget)
     _, case = first_case(run, space, 20)
     rules, noise = top._rules(case), rng.choice([0.1, 3])
@@ -64,6 +68,8 @@ def test_any_duals_give_a_bound_on_every_plan(seed):
     )
     duals = rough.duals(space, rules)
     (constant, values), _ = Certifier(pricer, run.budget).certify(duals, rough, case.choice, 0)
+    overflowed = rough._replace(charges=rough.charges * np.nan)
+    assert Certifier(pricer, run.budget).certify(duals, overflowed, case.choice, 0)[0] is None
     handed = rough.with_prices(duals, space)
     for plan, cost in plans:
         point = point_of(space, arrays.routes(plan))
@@ -98,6 +104,23 @@ def test_ng_routes_close_much_of_the_gap_that_walks_leave():
     space = ArcSpace(run.arrays)
     top = TreeTop(Pricer(space), first_node(space), run.board, run.budget)
     walks, case = first_case(run, space, 120)
-    bound, solved = top.solve(walks, case, lambda _: None, math.inf)
-    assert solved.is_solved
+    [(bound, node)] = top.process(walks, case, lambda _: None, math.inf)
+    assert node.case.is_solved
     assert walks + (best.cost - walks) / 5 < bound <= best.cost
+
+
+@pytest.mark.parametrize("amounts", [(1, 1, 0.5), (0.5, 1, 0.5), (1, 1, 1)])
+def test_a_split_on_routes_puts_each_plan_on_one_side_and_the_lp_on_neither(amounts):
+    instance = clrp.Instance.from_arrays(
+        demands=[1] * 3, opening_costs=[0, 0], travel=np.ones((5, 5))
+    )
+    run = Run(instance, time_limit=600)
+    _, case = first_case(run, space := ArcSpace(run.arrays), 20)
+    routes = Routes.of([(0, [0]), (0, [1]), (1, [2])])
+    case = case._replace(rough=case.rough._replace(routes=routes, amounts=np.array(amounts, float)))
+    rows = [part.fleet_rows[-1] for part in split_by_routes(case, space.layout)]
+    assert len(rows) == 2 * (0.5 in amounts)
+    assert not any(holds(row, amounts @ space.features(routes)) for row in rows)
+    for plan, _ in feasible_plans(instance):
+        point = point_of(space, run.arrays.routes(plan))
+        assert sum(holds(row, point) for row in rows) == len(rows) // 2

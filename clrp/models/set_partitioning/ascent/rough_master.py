@@ -11,8 +11,8 @@ from scipy import sparse
 from clrp.base.numeric import Floats
 from clrp.compute.budget import Budget
 from clrp.models.cuts.capacity import capacity_cuts
+from clrp.models.mip.first_order import RoughProgram, approach
 from clrp.models.mip.program import Box, Program, Row
-from clrp.models.set_partitioning.ascent.first_order import RoughProgram, approach
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.fleets.space import FleetSpace
 from clrp.models.set_partitioning.master_rows import model_rules

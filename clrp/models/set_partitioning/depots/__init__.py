@@ -1,1 +1,1 @@
-"""Bounds on sets of depots from ng-routes, with no simplex method."""
+"""What the top of the tree works with: cases of depots, a rough LP, and proofs from its duals."""

@@ -52,6 +52,8 @@ class Certifier:
         sizes, loads = self._pricer.sizes, rough.depot_totals(self._pricer.sizes)
         table, depots, harvest = np.full(rough.charges.shape, np.inf), choice.may, _EXACT_HARVEST
         charges, routes = rough.charges, Routes.of([])
+        if not np.isfinite(charges.sum() + duals.reduced.sum() + duals.constant):
+            return None, routes  # pricing would take an overflow for a forbidden arc
         for _ in range(_MOST_PASSES):
             priced = self._price(duals, charges, depots, harvest, exact=True)
             routes = joined(routes, priced.routes)
@@ -82,14 +84,11 @@ class Certifier:
         reduced[space.layout.assign] -= charges
         banned[space.layout.assign[~depots]] = True
         duals, limit = duals._replace(reduced=reduced), harvest * space.stop_cost
-        found, is_exact = [Routes.of([])], True
+        by_depot = pricer.search(duals, banned, limit, self._budget, exact=exact)
+        found = [Routes.of([])]
         own_rates = np.zeros((len(depots), space.arrays.n + 1))  # the last is for padding
-        for depot, searched in pricer.searches(duals, banned, limit, exact=exact):
-            routes, rates, is_negative = searched.routes, searched.rates, searched.rates < 0
+        for depot, (routes, rates, _) in (by_depot or {}).items():
             found.append(pricer.chosen(routes, rates, proved=False).routes)
-            np.minimum.at(own_rates[depot], routes.stops[is_negative], rates[is_negative, None])
-            is_exact &= searched.is_exact
-            if self._budget.expired:
-                is_exact = False
-                break
+            np.minimum.at(own_rates[depot], routes.stops[rates < 0], rates[rates < 0, None])
+        is_exact = exact and by_depot is not None and pricer.work_share <= 1
         return _Priced(joined(*found), own_rates.min(axis=1), own_rates[:, :-1], is_exact)

@@ -8,17 +8,15 @@ from scipy import sparse
 from clrp.base.numeric import Floats, Ints
 from clrp.models.bounds.depot_choice import Choice
 from clrp.models.lagrangian.cut_pool import CutPool
+from clrp.models.mip.first_order import RoughProgram, approach
 from clrp.models.mip.program import Box, Program
-from clrp.models.set_partitioning.ascent.first_order import RoughProgram, approach
 from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
 from clrp.models.set_partitioning.subset_row_cuts import coefficients
 
-_STRIDE = (
-    0.3  # in costs a stop, of a price between pricings: with more, missing routes drive it wild
-)
+_STRIDE = 0.3  # costs a stop, that a price may rise in a round: more lets missing routes drive it
 _SPARE_ROUTES = 12  # a customer, kept beside those in use: more slow each step down
-_IN_USE = 1e-4
+_IN_USE = 1e-4  # a route with a larger amount is kept, whatever its reduced cost
 
 
 class LocationMaster:
@@ -109,7 +107,7 @@ class LocationMaster:
         paid = np.where(duals > 0, rows.lower, rows.upper)[duals != 0] @ duals[duals != 0]
         paid += values @ np.where(values > 0, must, may)
         # Either value is too low while the other side's rows are not yet met.
-        self._optimum = max(paid, self._costs @ self._values), paid
+        self._optimum = float(max(paid, self._costs @ self._values)), paid
         self._drop_dear_routes(reduced)
 
     def _drop_dear_routes(self, reduced: Floats) -> None:

@@ -21,8 +21,7 @@ from clrp.models.set_partitioning.routes import Routes, joined
 class Searched(NamedTuple):
     routes: Routes
     rates: Floats  # their reduced costs, for a unit of load
-    is_exact: bool  # if any route has a rate below 0, one of these has the lowest
-    work_share: float  # of the allowance
+    work_share: float  # of the allowance; above 1 if some routes were left out
 
 
 class BothWays:
@@ -34,7 +33,10 @@ class BothWays:
         self._home = self._out if self._is_symmetric else Onward(links.T)
 
     def search(self, depot: int, graph: Graph, limit: float, *, exact: bool) -> Searched:
-        """Routes of a reduced cost under the limit, which is at least 0."""
+        """Routes of a reduced cost under the limit, which is at least 0.
+
+        If the search is `exact` and any route has a rate below 0, one of these has the lowest.
+        """
         sides = [(graph, self._out)]
         if not (self._is_symmetric and np.array_equal(graph.leave, graph.back)):
             sides.append((reversed_graph(graph), self._home))
@@ -55,9 +57,7 @@ class BothWays:
             found.append(trace(store, chosen[chosen >= 0])[:, ::step])
             rates.append(rate[chosen >= 0])
         routes = joined(*(Routes(np.full(len(each), depot), _closed_up(each)) for each in found))
-        return Searched(
-            routes, np.concatenate(rates), exact and work <= MOST_WORK, work / MOST_WORK
-        )
+        return Searched(routes, np.concatenate(rates), work / MOST_WORK)
 
     def label_whole_routes(self, graph: Graph, limit: float) -> Labelled:
         """Paths from the depot. Those back to it, up to half a load, prune the longer ones."""

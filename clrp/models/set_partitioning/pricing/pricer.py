@@ -1,7 +1,9 @@
 """New routes for the master, and a bound on what all routes could still save."""
 
 import math
+from collections import ChainMap
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +26,7 @@ class Priced(NamedTuple):
     """The sizes of a plan's routes add up to the total size. So its routes' reduced costs add up
     to at least that total times the lowest reduced cost for a unit of size: the `saving`."""
 
-    routes: Routes  # of negative reduced cost, the best first
+    routes: Routes  # of low reduced cost, the best first
     saving: float  # at most 0
     proved: bool  # otherwise, some routes were not tried
 
@@ -33,6 +35,7 @@ class Pricer:
     def __init__(self, space: ArcSpace) -> None:
         self.space, self.sizes = space, space.weights.sizes
         self.labels = np.empty(_MOST_LABELS, LABEL)
+        self._stores = [self.labels]  # one for each thread
         self.work_share = 0.0  # the share of its allowance that the last exact pricing took
         self.visits = _VISITS
         arrays = space.arrays
@@ -48,26 +51,34 @@ class Pricer:
 
     def price(self, duals: Duals, banned: Bools, budget: Budget, *, exact: bool) -> Priced:
         limit = 0.0 if exact else _HARVEST * self.space.stop_cost
-        found, rates, is_exact = [Routes.of([])], [np.zeros(0)], True
-        for _, searched in self.searches(duals, banned, limit, exact=exact):
-            if budget.expired:
-                return Priced(found[0], -math.inf, proved=False)
-            found.append(searched.routes)
-            rates.append(searched.rates)
-            is_exact &= searched.is_exact
-        return self.chosen(joined(*found), np.concatenate(rates), proved=is_exact)
+        if (by_depot := self.search(duals, banned, limit, budget, exact=exact)) is None:
+            return Priced(Routes.of([]), -math.inf, proved=False)
+        routes = joined(Routes.of([]), *(each.routes for each in by_depot.values()))
+        rates = np.concatenate([[], *(each.rates for each in by_depot.values())])
+        return self.chosen(routes, rates, proved=exact and self.work_share <= 1)
 
-    def searches(
-        self, duals: Duals, banned: Bools, limit: float, *, exact: bool
-    ) -> Iterator[tuple[int, Searched]]:
-        """One depot after another."""
-        ways, work_share = None, 0.0
-        for depot, graph in self.graphs(duals, banned):
-            ways = ways or BothWays(graph.links, self.labels)
-            searched = ways.search(depot, graph, limit, exact=exact)
-            if exact:
-                self.work_share = work_share = max(work_share, searched.work_share)
-            yield depot, searched
+    def search(
+        self, duals: Duals, banned: Bools, limit: float, budget: Budget, *, exact: bool
+    ) -> dict[int, Searched] | None:
+        """Each depot's routes under the limit, or None if the time ran out.
+
+        An exact search has left some out if the `work_share` is then above 1.
+        """
+        graphs = list(self.graphs(duals, banned))
+        threads = min(budget.threads, len(graphs))
+        self._stores += [np.empty_like(self.labels) for _ in range(threads - len(self._stores))]
+
+        def work(thread: int) -> dict[int, Searched]:
+            ways = BothWays(graphs[0][1].links, self._stores[thread])
+            own = (each for each in graphs[thread::threads] if not budget.expired)
+            return {depot: ways.search(depot, graph, limit, exact=exact) for depot, graph in own}
+
+        with ThreadPoolExecutor(budget.threads, "clrp") as pool:
+            others = pool.map(work, range(1, threads))
+            found = dict(ChainMap(work(0) if graphs else {}, *others))
+        if exact:
+            self.work_share = max((each.work_share for each in found.values()), default=0)
+        return found if len(found) == len(graphs) else None
 
     def chosen(self, routes: Routes, rates: Floats, *, proved: bool) -> Priced:
         """The best routes that differ enough: the very best would be nearly all alike."""

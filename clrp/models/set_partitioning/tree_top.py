@@ -21,14 +21,15 @@ from clrp.runtime.scoreboard import Scoreboard
 _QUICK_ROUNDS = 2  # after a split or new triples, before the duals are worth certifying
 _MOST_ROUNDS = 16  # after which a case counts as solved, however far its bound lags
 _CUT_EVERY = 4  # rounds, for capacity cuts
-# These are shares of the gap between the LP and the best plan.
+# The next four are shares of the gap between the LP and the best plan.
 _LEEWAY = 0.1  # by which a solved case's bound may lag: less takes more rounds
 _TRIPLES_LEEWAY = 0.3  # likewise, before more triples are added
 _PROGRESS = 0.04  # that triples must close, to earn more
-_DOUBT = 0.5  # in parts of opening costs, below which triples gain more than branching does
+_DOUBT = 0.5  # the cost of the openings' fractions, up to which triples gain more than branching
 _MOST_WORK = 0.1  # of pricing's allowance; beyond it, no more triples
-_LEAST_GAP = 0.3  # in costs a stop: the simplex method closes a smaller one sooner
-_FASTER, _CALMER, _PACES = 1.6, 0.8, (0.2, 20)  # factors in one round, and limits
+_LEAST_GAP = 0.3  # in costs a stop, for triples: the simplex method closes a smaller one sooner
+_FASTER, _CALMER = 1.6, 0.8  # factors of the pace in a round: wider ones adapt sooner, and swing
+_PACES = 0.2, 20  # a lower one stalls the duals, and a higher one the amounts
 _FEW_FOR_SIMPLEX = 120  # customers, up to which its strong branching is worth its time
 _OPEN = 0.02  # a depot that is open by less is left out of quick rounds
 
@@ -38,7 +39,18 @@ class TreeTop:
         self._pricer, self._first, self._board, self._budget = pricer, first, board, budget
         self._space, self._certifier = pricer.space, Certifier(pricer, budget)
 
-    def solve(
+    def process(
+        self, bound: float, case: Case, report: Callable[[float], None], next_bound: float
+    ) -> list[tuple[float, Node]]:
+        """One step of work. `report` is told the rising bound, and another node has the next."""
+        if case.is_solved:
+            parts = [(max(bound, part.bound), part) for part in self._split(case)]
+        else:
+            parts = [self._solve(bound, case, report, next_bound)]
+        nodes = [(each, self._first._replace(opened=part.box, case=part)) for each, part in parts]
+        return nodes or [(bound, self._handed_on(case))]
+
+    def _solve(
         self, bound: float, case: Case, report: Callable[[float], None], next_bound: float
     ) -> tuple[float, Case]:
         """Work on a case until it is solved, or is no longer the lowest."""
@@ -67,14 +79,14 @@ class TreeTop:
                 break
         return bound, case
 
-    def split(self, case: Case) -> list[Case]:
+    def _split(self, case: Case) -> list[Case]:
         """The parts of a solved case, or none if the simplex method is to take it over."""
         if not case.is_one_set:
             return split_by_depots(case)
         is_large = self._space.arrays.n > _FEW_FOR_SIMPLEX
         return split_by_routes(case, self._space.layout) if is_large else []
 
-    def handed_on(self, case: Case) -> Node:
+    def _handed_on(self, case: Case) -> Node:
         """A node for the simplex method, on the case's one set of depots."""
         rough, space = case.rough, self._space
         return self._first._replace(
