@@ -55,6 +55,7 @@ def test_the_search_under_rules_reaches_outside_no_array(monkeypatch, least_by_r
 
 
 @pytest.mark.parametrize("model", ["set-partitioning", "q-routes", "radial"])
-def test_no_model_reaches_outside_an_array(model):
+def test_no_model_reaches_outside_an_array(model, monkeypatch):
+    monkeypatch.setattr("clrp.models.set_partitioning.branch_and_price._FEW_FOR_TOP", 0)
     results = [clrp.solve(each, method=None, model=model, time_limit=0.5) for each in INSTANCES]
     assert [warning for result in results for warning in result.warnings] == []

@@ -9,6 +9,7 @@ from clrp.compute.arrays import Arrays
 from clrp.compute.compiling import kernel
 from clrp.compute.knapsacks import take_cover
 from clrp.compute.loads import generous_limit
+from clrp.models.mip.program import Box
 
 _CELLS = 2000  # of the knapsack's grid: a finer one gives less away, and takes longer
 _MOST_CELLS, _MOST_TABLE = 50_000, 50_000_000  # the second is cells × depots: about 50 MB
@@ -34,6 +35,14 @@ class Choice(NamedTuple):
         )
         costs = arrays.opening_costs
         return cls(arrays.forced_open, may, costs, holds, arrays.total_demand, arrays.max_depots)
+
+    @property
+    def box(self) -> Box:
+        return Box(self.must.astype(float), self.may.astype(float))
+
+    @property
+    def is_one_set(self) -> bool:
+        return np.array_equal(self.must, self.may)
 
     def refined(self) -> "Choice":
         """On a fine grid, for a last evaluation: the usual one gives away a cell for each depot."""

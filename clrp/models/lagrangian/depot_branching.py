@@ -19,7 +19,6 @@ from clrp.models.lagrangian.ascent import FIRST_STEP, FULL_TURNS, Ascent, Proof
 from clrp.models.lagrangian.pricing.layout import Layout
 from clrp.models.lagrangian.relaxation import Relaxation
 from clrp.models.lagrangian.sources import affordable_sources, each_depot, merged_depots
-from clrp.models.mip.program import Box
 from clrp.models.mip.tree import Tree
 from clrp.runtime.scoreboard import Scoreboard
 
@@ -41,14 +40,6 @@ class DepotNode(NamedTuple):
     is_located: bool  # otherwise, the proof's location is the parent's
     splits: int  # since the certificate was made
     turns: int  # of the last ascent on just these depots, or 0
-
-    @property
-    def box(self) -> Box:
-        return Box(self.choice.must.astype(float), self.choice.may.astype(float))
-
-    @property
-    def is_one_set(self) -> bool:
-        return np.array_equal(self.choice.must, self.choice.may)
 
 
 Children = list[tuple[float, DepotNode]]
@@ -82,13 +73,13 @@ class DepotBranching:
     def search(self, root: DepotNode) -> None:
         """A tree of its own, which gives bounds and no plans."""
         board = self._board
-        tree: Tree[DepotNode] = Tree(board, dive=False, opened=lambda node: node.box)
+        tree: Tree[DepotNode] = Tree(board, dive=False, opened=lambda node: node.choice.box)
 
         def process(bound: float, node: DepotNode) -> Children:
             if math.isinf(bound):
                 return tree.close(bound, node)
             children = self.process(bound, node, tree.report, len(tree))
-            if node.is_one_set and node.turns >= FULL_TURNS:
+            if node.choice.is_one_set and node.turns >= FULL_TURNS:
                 gap = min(board.cost, 1.1 * bound) - bound
                 if children[0][0] <= bound + _LEAST_GAIN * gap or node.turns == _MOST_TURNS:
                     tree.stop()
@@ -132,7 +123,7 @@ class DepotBranching:
             return [(math.inf, node)]
         if not node.is_located:
             node = self._located(node)
-        elif node.is_one_set or node.splits >= _SPLITS:
+        elif node.choice.is_one_set or node.splits >= _SPLITS:
             node = self._ascended(node, lambda proof: report(max(bound, proof.bound)), waiting)
         else:
             return [(max(bound, bound_of(child)), child) for child in _split(node)]
@@ -154,7 +145,7 @@ class DepotBranching:
         proof = ascent.run(turns, step, self._budget, report, lambda: self._board.tie_limit)
         if proof is None or proof.bound < node.proof.bound:
             proof = node.proof
-        elif waiting * self._arrays.m * self._arrays.n > _MOST_PAIRS and not node.is_one_set:
+        elif waiting * self._arrays.m * self._arrays.n > _MOST_PAIRS and not node.choice.is_one_set:
             proof = node.proof._replace(bound=proof.bound)
         return node._replace(proof=proof, splits=0, turns=turns)
 

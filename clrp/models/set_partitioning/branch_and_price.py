@@ -68,7 +68,7 @@ class BranchAndPrice:
         """From the Lagrangian root, if any. Return whether every plan is accounted for."""
         self._depots, self._root, start = depots, root, (0.0, self._first)
         if depots and root and self._starts_by_walks(depots, root):
-            start = root.proof.bound, self._first._replace(opened=root.box, source=root)
+            start = root.proof.bound, self._first._replace(opened=root.choice.box, source=root)
         elif depots and root:
             start = root.proof.bound, self._handed_on(depots, root)
         elif isinstance(self._pricer, FleetPricer) and self._arrays.n > _FEW_FOR_ASCENT:
@@ -85,7 +85,7 @@ class BranchAndPrice:
         return not is_driving and depots.is_worth_splitting(root)
 
     def _handed_on(self, depots: DepotBranching, source: DepotNode) -> Node:
-        node = self._first._replace(opened=source.box)
+        node = self._first._replace(opened=source.choice.box)
         if self._arrays.n <= _FEW_FOR_TOP:
             return handed_on(self._space, depots.relaxation, source, node)
         routes = self._known_routes(node)
@@ -147,10 +147,12 @@ class BranchAndPrice:
     def _branch_on_depots(self, bound: float, node: Node, source: DepotNode) -> Children:
         """A set of depots that is still lowest after its own ascent gets column generation."""
         assert self._depots
-        if source.is_one_set and source.turns:
+        if source.choice.is_one_set and source.turns:
             return [(bound, self._handed_on(self._depots, source))]
         children = self._depots.process(bound, source, self._tree.report, len(self._tree))
-        return [(each, node._replace(opened=child.box, source=child)) for each, child in children]
+        return [
+            (each, node._replace(opened=child.choice.box, source=child)) for each, child in children
+        ]
 
     def _master_of(self, node: Node, bound: float) -> Master:
         if id(node) in self._masters:

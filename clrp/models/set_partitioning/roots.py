@@ -14,6 +14,7 @@ from clrp.models.set_partitioning.master_rows import capacity_rows, model_rules
 from clrp.models.set_partitioning.node import Node
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
 
+_FIRST_PACE = 0.15  # a faster one takes the duals away from the multipliers while routes are few
 _GATHERING_ROUNDS = 7  # of quick pricing, before an LP has routes enough for its duals to be sane
 
 
@@ -43,7 +44,7 @@ def handed_on(space: ArcSpace, relaxation: Relaxation, source: DepotNode, first:
     )
     centre = Duals(certificate.constant + location.constant, reduced, {})
     rows = capacity_rows(space, members[:, relaxation.layout.places] > 0)
-    return first._replace(opened=source.box, centre=centre, cuts=[*rows])
+    return first._replace(opened=source.choice.box, centre=centre, cuts=[*rows])
 
 
 def case_of(
@@ -67,7 +68,14 @@ def case_of(
         bound,
     )
     proved = Certified(certificate.constant + location.constant, location.values)
-    return Case(source.choice, int(counted.lower), rough, proved, rounds=-_GATHERING_ROUNDS)
+    return Case(
+        source.choice,
+        int(counted.lower),
+        rough,
+        proved,
+        rounds=-_GATHERING_ROUNDS,
+        pace=_FIRST_PACE,
+    )
 
 
 def from_each_depot(space: ArcSpace, routes: Routes, depots: Bools) -> Routes:

@@ -19,7 +19,7 @@ from clrp.runtime.scoreboard import Scoreboard
 
 # A round is one pricing, and one improvement of the LP's solution.
 _QUICK_ROUNDS = 2  # after a split or new triples, before the duals are worth certifying
-_MOST_ROUNDS = 16  # after which a case counts as solved, however far its bound lags
+_MOST_ROUNDS = 30  # after which a case counts as solved, however far its bound lags
 _CUT_EVERY = 4  # rounds, for capacity cuts
 # The next four are shares of the gap between the LP and the best plan.
 _LEEWAY = 0.1  # by which a solved case's bound may lag: less takes more rounds
@@ -28,8 +28,9 @@ _PROGRESS = 0.04  # that triples must close, to earn more
 _DOUBT = 0.5  # the cost of the openings' fractions, up to which triples gain more than branching
 _MOST_WORK = 0.1  # of pricing's allowance; beyond it, no more triples
 _LEAST_GAP = 0.3  # in costs a stop, for triples: the simplex method closes a smaller one sooner
-_FASTER, _CALMER = 1.6, 0.8  # factors of the pace in a round: wider ones adapt sooner, and swing
-_PACES = 0.2, 20  # a lower one stalls the duals, and a higher one the amounts
+_FASTER, _CALMER = 1.6, 0.75  # factors of the pace in a round: wider ones adapt sooner, and swing
+_PACES = 0.02, 20  # a lower one stalls the duals, and a higher one the amounts
+_BRISK = 0.15  # at a lower pace, the bound may be near the LP only because neither has moved
 _FEW_FOR_SIMPLEX = 120  # customers, up to which its strong branching is worth its time
 _OPEN = 0.02  # a depot that is open by less is left out of quick rounds
 
@@ -47,7 +48,9 @@ class TreeTop:
             parts = [(max(bound, part.bound), part) for part in self._split(case)]
         else:
             parts = [self._solve(bound, case, report, next_bound)]
-        nodes = [(each, self._first._replace(opened=part.box, case=part)) for each, part in parts]
+        nodes = [
+            (each, self._first._replace(opened=part.choice.box, case=part)) for each, part in parts
+        ]
         return nodes or [(bound, self._handed_on(case))]
 
     def _solve(
@@ -73,7 +76,8 @@ class TreeTop:
             master.add(routes)
             master.improve(case.pace)
             case = case._replace(rough=master.solution(), rounds=case.rounds + 1)
-            if max(lag, self._lag(case)) < _LEEWAY or case.rounds > _MOST_ROUNDS:
+            is_near = max(lag, self._lag(case)) < _LEEWAY and case.pace >= _BRISK
+            if is_near or case.rounds > _MOST_ROUNDS:
                 return bound, case._replace(is_solved=True)
             if board.rules_out(bound) or (is_exact and bound > next_bound):
                 break
@@ -81,7 +85,7 @@ class TreeTop:
 
     def _split(self, case: Case) -> list[Case]:
         """The parts of a solved case, or none if the simplex method is to take it over."""
-        if not case.is_one_set:
+        if not case.choice.is_one_set:
             return split_by_depots(case)
         is_large = self._space.arrays.n > _FEW_FOR_SIMPLEX
         return split_by_routes(case, self._space.layout) if is_large else []
@@ -90,7 +94,7 @@ class TreeTop:
         """A node for the simplex method, on the case's one set of depots."""
         rough, space = case.rough, self._space
         return self._first._replace(
-            opened=case.box,
+            opened=case.choice.box,
             rules=[*self._first.rules, *case.fleet_rows],
             centre=rough.with_prices(rough.duals(space, self._rules(case)), space),
             cuts=[*rough.cut_rows(space), *rough.penalties],
@@ -108,7 +112,7 @@ class TreeTop:
         proved, routes = self._certifier.certify(duals, rough, case.choice, tolerance)
         if proved is None:
             return case, routes
-        case = case._replace(pace=_paced(case, bound := proved.bound(case.choice)))
+        case = case._replace(pace=_paced(case, bound := proved.bound(case.choice), tolerance))
         if bound > case.bound:
             case = case._replace(proved=proved).fixed(self._board.tie_limit)
         return case, routes
@@ -135,14 +139,14 @@ class TreeTop:
         """All but those that serve each customer."""
         space = self._space
         counted, *others = self._first.rules[space.arrays.n :]
-        rules = Program(space.costs, case.box, np.zeros(len(space.costs), bool))
+        rules = Program(space.costs, case.choice.box, np.zeros(len(space.costs), bool))
         counted = counted._replace(lower=case.fewest, upper=case.choice.most_depots)
         rules.add([counted, *others, *case.fleet_rows])
         return rules
 
 
-def _paced(case: Case, proved: float) -> float:
-    """Faster if the duals have further to go than their noise costs them, and otherwise calmer."""
+def _paced(case: Case, proved: float, tolerance: float) -> float:
+    """Calmer if the duals' noise costs much, and more than they have left to gain; else faster."""
     rough = case.rough
-    is_slow = rough.value - rough.dual_value > rough.dual_value - proved
+    is_slow = rough.dual_value - proved < max(rough.value - rough.dual_value, tolerance)
     return float(np.clip(case.pace * (_FASTER if is_slow else _CALMER), *_PACES))

@@ -154,3 +154,14 @@ def test_there_is_a_plan_however_short_the_time():
     roomy = with_depots(BASE, capacity=math.inf)
     (plan,) = plans_of(roomy, seconds=0)
     assert clrp.check(roomy, plan)
+
+
+@pytest.mark.parametrize(("stops", "expected"), [(1, 2), (200, 1)])
+def test_a_second_depot_nearby_pays_for_short_routes_but_not_for_long_ones(stops, expected):
+    rng = np.random.default_rng(0)
+    places = rng.uniform(-50, 50, (400, 2))
+    cost = 9000 / stops  # direct trips would save more than this
+    depots = [clrp.Depot(x, x=x, y=0, opening_cost=cost, vehicle_capacity=stops) for x in (-25, 25)]
+    customers = [clrp.Customer(j + 100, x=x, y=y, demand=1) for j, (x, y) in enumerate(places)]
+    arrays = Arrays(clrp.Instance(depots, customers))
+    assert len(choose_depots(arrays, Budget(Clock(), 600), rng).depots) == expected

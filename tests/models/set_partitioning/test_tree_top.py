@@ -87,10 +87,10 @@ def test_splitting_ends_with_each_set_of_depots_once(seed):
     root = Case(choice, int(rng.integers(1, 3)), rough, Certified(0.0, np.zeros(m)))
     waiting, leaves = [root], []
     while waiting:
-        if (case := waiting.pop()).bound == math.inf or case.is_one_set:
+        if (case := waiting.pop()).bound == math.inf or case.choice.is_one_set:
             leaves += [case] * (case.bound < math.inf)
         else:  # a rough LP may give any openings
-            opened = np.clip(rng.choice([0, 0.02, 0.5, 0.97, 1], m), *case.box)
+            opened = np.clip(rng.choice([0, 0.02, 0.5, 0.97, 1], m), *case.choice.box)
             waiting += split_by_depots(case._replace(rough=rough._replace(opened=opened)))
     for opened in map(np.array, product([False, True], repeat=m)):
         assert sum(includes(leaf, opened) for leaf in leaves) == includes(root, opened)

@@ -8,13 +8,13 @@ import numpy as np
 from clrp.base.numeric import Floats
 from clrp.models.bounds.depot_choice import Choice
 from clrp.models.mip.columns import Layout
-from clrp.models.mip.program import Box, Row
+from clrp.models.mip.program import Row
 from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
 from clrp.models.set_partitioning.master_rows import summed
 
 _WHOLE = 0.05  # an opening this near to 0 or 1 may be there but for the LP's roughness
 _UNDECIDED = 0.2  # likewise, for a number of open depots or of routes
-_PACE = 0.6  # at least, after a split, as the duals then have far to go
+_PACE, _QUICKENING = 0.6, 4  # after a split the duals have far to go: the pace rises to or by it
 _PEAK = 1.3  # twice the opening that is most in doubt: to open raises the bound more than to close
 
 
@@ -35,7 +35,7 @@ class Case(NamedTuple):
     proved: Certified
     fleet_rows: tuple[Row, ...] = ()  # the branches on numbers of routes
     rounds: int = 0  # of pricing, since the last split or triples; below 0 while routes are few
-    pace: float = _PACE  # of the duals
+    pace: float = _PACE  # of the duals, in costs a stop
     is_solved: bool = False
     last_value: float = -math.inf  # of the LP, before the latest triples
 
@@ -43,14 +43,6 @@ class Case(NamedTuple):
     def bound(self) -> float:
         most = min(self.choice.most_depots, self.choice.may.sum())
         return math.inf if self.fewest > most else self.proved.bound(self.choice)
-
-    @property
-    def box(self) -> Box:
-        return Box(self.choice.must.astype(float), self.choice.may.astype(float))
-
-    @property
-    def is_one_set(self) -> bool:
-        return np.array_equal(self.choice.must, self.choice.may)
 
     @property
     def has_whole_openings(self) -> bool:
@@ -104,5 +96,8 @@ def split_by_routes(case: Case, layout: Layout) -> list[Case]:
 
 def _unsolved(case: Case) -> Case:
     return case._replace(
-        rounds=0, is_solved=False, last_value=-math.inf, pace=max(case.pace, _PACE)
+        rounds=0,
+        is_solved=False,
+        last_value=-math.inf,
+        pace=min(max(case.pace, _PACE), _QUICKENING * case.pace),
     )

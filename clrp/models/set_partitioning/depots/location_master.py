@@ -100,7 +100,9 @@ class LocationMaster:
         space, rows, duals = self._space, self._rows, self._duals
         (must, may), n, count = self._choice[:2], space.arrays.n, len(self._routes.fleets)
         box = Box(np.append(must, np.zeros(count)), np.append(may, np.full(count, np.inf)))
-        highest = np.append(duals[:n] + _STRIDE * space.stop_cost, np.full(len(duals) - n, np.inf))
+        highest = np.append(
+            duals[:n] + min(_STRIDE, pace) * space.stop_cost, np.full(len(duals) - n, np.inf)
+        )
         program = RoughProgram(self._columns, self._costs, box, rows, highest, self._spans)
         approach(program, self._values, duals, pace * space.stop_cost)
         values, reduced = np.split(self._costs - self._columns @ duals, [len(must)])
