@@ -62,9 +62,10 @@ class TreeTop:
         if not case.rounds:
             master.add(from_each_depot(space, case.rough.used[0], case.choice.may))
             master.improve(case.pace)
+        case = case._replace(rough=master.solution())
         while not self._budget.expired:
-            rough, is_exact = master.solution(), case.rounds >= _QUICK_ROUNDS
-            case, routes = self._priced(case._replace(rough=rough), rules)
+            rough, is_exact = case.rough, case.rounds >= _QUICK_ROUNDS
+            case, routes = self._priced(case, rules)
             if case.bound > bound:
                 report(bound := case.bound)
             lag = self._lag(case) if is_exact else math.inf

@@ -28,8 +28,7 @@ _LOCATION_STEPS, _LOCATION_MARGIN = 120, 2e-3  # from the LP's own prices
 
 class _Priced(NamedTuple):
     routes: Routes
-    rates: Floats  # the lowest of each depot, and at most 0
-    own_rates: Floats  # depot × customer: likewise, of the routes that were found through it
+    own_rates: Floats  # depot × customer: the lowest of the routes found through it, and at most 0
     is_exact: bool
 
 
@@ -59,9 +58,9 @@ class Certifier:
             routes = joined(routes, priced.routes)
             if not priced.is_exact:
                 return None, routes
-            table[depots] = (charges + priced.rates[:, None] * sizes)[depots]
-            tolls = priced.own_rates * sizes
-            gains = tolls.sum(axis=1) * rough.opened - priced.rates * loads
+            rates, tolls = priced.own_rates.min(axis=1), priced.own_rates * sizes
+            table[depots] = (charges + rates[:, None] * sizes)[depots]
+            gains = tolls.sum(axis=1) * rough.opened - rates * loads
             depots, harvest = gains * sizes.sum() > tolerance * loads, 0.0
             if not depots.any():
                 break
@@ -91,4 +90,4 @@ class Certifier:
             found.append(pricer.chosen(routes, rates, proved=False).routes)
             np.minimum.at(own_rates[depot], routes.stops[rates < 0], rates[rates < 0, None])
         is_exact = exact and by_depot is not None and pricer.work_share <= 1
-        return _Priced(joined(*found), own_rates.min(axis=1), own_rates[:, :-1], is_exact)
+        return _Priced(joined(*found), own_rates[:, :-1], is_exact)
