@@ -13,6 +13,7 @@ from clrp.models.lagrangian.relaxation import Relaxation, Service
 
 _FOLLOWING = 20, 5e-4  # steps and margin: enough to follow the charges from turn to turn
 _SETTLING = STEPS, 2e-3  # likewise, for a proof
+_MOST_FOLLOWED = 24  # sources that are nearest to opening, beside the open and the latest ones
 _OPEN = 0.03  # a source that is open by less counts as closed
 _LANES_A_DEPOT = 2  # priced in a turn, for each that opens: more keeps the closed ones tuned
 _CLOSED_URGENCY = 0.05  # of the closed source that is nearest to opening; an open one's is 1
@@ -57,13 +58,19 @@ class Assignment:
         table[sources] = charges
         self._waited += 1
         self._waited[sources] = 0
-        floors = np.full(len(everyone), np.inf)
-        if self._location:  # prices move little in one turn, so dearer pairs can be left out
-            prices, least = self._location.prices, table.min(axis=0)
+        floors, before = np.full(len(everyone), np.inf), self._location
+        if before:  # prices move little in one turn, so dearer pairs and sources can be left out
+            is_followed = (self._waited == 0) | (before.opened > 0) | choice.must
+            is_followed[np.argsort(before.values)[:_MOST_FOLLOWED]] = True
+            choice = choice._replace(may=choice.may & is_followed)
+            prices, least = before.prices, table.min(axis=0)
+            table = np.where(is_followed[:, None], table, np.inf)
             room = self._relaxation.scales + np.abs(prices - least).mean()
             floors = np.maximum(prices, least) + room
         listed = Charges.of(table, floors, self._relaxation.demands)
-        self._location = location = self._bound(listed, choice, budget, *_FOLLOWING)
+        location = self._bound(listed, choice, budget, *_FOLLOWING)
+        values = np.where(choice.may, location.values, before.values) if before else location.values
+        self._location = location._replace(values=values)
         if location.bound == math.inf:
             return math.inf
         openings = location.opened * (location.opened >= min(_OPEN, location.opened.max()))

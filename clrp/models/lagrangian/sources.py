@@ -18,7 +18,7 @@ from clrp.models.lagrangian.pricing.pricer import FEW_LANES, LANES
 _STATES_A_SECOND = 400_000  # of a group of lanes: one proof then takes about a third of the time
 _MOST_STATES = 4_000_000  # of a group of lanes: 400 MB
 _MOST_PAIRS = 3_000_000  # of a source and a customer: 400 MB
-_FAR_SLOPE, _NEAR_REACH = 0.1, 1.5  # see `_flattened`: more is tighter, and slower to certify
+_FAR_SLOPE, _NEAR_REACH = 0.1, 1.0  # see `_flattened`: more is tighter, and slower to certify
 
 
 class Sources(NamedTuple):
