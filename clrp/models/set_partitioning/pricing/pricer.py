@@ -67,15 +67,16 @@ class Pricer:
         graphs = list(self.graphs(duals, banned))
         threads = min(budget.threads, len(graphs))
         self._stores += [np.empty_like(self.labels) for _ in range(threads - len(self._stores))]
+        waiting = iter(graphs)  # shared, as one depot can take far longer than another
 
         def work(thread: int) -> dict[int, Searched]:
             ways = BothWays(graphs[0][1].links, self._stores[thread])
-            own = (each for each in graphs[thread::threads] if not budget.expired)
+            own = (each for each in waiting if not budget.expired)
             return {depot: ways.search(depot, graph, limit, exact=exact) for depot, graph in own}
 
         with ThreadPoolExecutor(budget.threads, "clrp") as pool:
             others = pool.map(work, range(1, threads))
-            found = dict(ChainMap(work(0) if graphs else {}, *others))
+            found = dict(sorted(ChainMap(work(0) if graphs else {}, *others).items()))
         if exact:
             self.work_share = max((each.work_share for each in found.values()), default=0)
         return found if len(found) == len(graphs) else None
