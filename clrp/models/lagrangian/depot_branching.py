@@ -6,7 +6,6 @@ parent's, at the cost of one location problem. It gets an ascent of its own only
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,12 +15,21 @@ from clrp.compute.budget import Budget
 from clrp.models.bounds.depot_choice import Choice
 from clrp.models.bounds.location import bound_location
 from clrp.models.lagrangian.ascent import FIRST_STEP, FULL_TURNS, Ascent, Proof
+from clrp.models.lagrangian.depot_node import (
+    Children,
+    DepotNode,
+    bound_of,
+    most_in_doubt,
+    split_on,
+)
 from clrp.models.lagrangian.pricing.layout import Layout
+from clrp.models.lagrangian.probing import probed
 from clrp.models.lagrangian.relaxation import Relaxation
 from clrp.models.lagrangian.sources import affordable_sources, each_depot, merged_depots
 from clrp.models.mip.tree import Tree
 from clrp.runtime.scoreboard import Scoreboard
 
+_ROOT_TURNS = 700  # with depots to choose: probing and branching gain more from any further time
 _NODE_TURNS, _NODE_STEP = 80, 0.05  # from the parent's multipliers: more leave fewer nodes
 _SPLITS = 3  # on a parent's charges before a node ascends: more are cheap, but multiply the nodes
 _LOCATION_STEPS, _LOCATION_MARGIN = 120, 2e-3  # for a child, from its parent's prices
@@ -34,22 +42,11 @@ _MOST_TRIED = 200  # depots for which a knapsack each is quick
 _MOST_PAIRS = 15_000_000  # in the certificates of all open nodes: about 400 MB
 
 
-class DepotNode(NamedTuple):
-    choice: Choice
-    proof: Proof  # its certificate may be an ancestor's
-    is_located: bool  # otherwise, the proof's location is the parent's
-    splits: int  # since the certificate was made
-    turns: int  # of the last ascent on just these depots, or 0
-
-
-Children = list[tuple[float, DepotNode]]
-
-
 def raise_route_bound(arrays: Arrays, board: Scoreboard, budget: Budget) -> None:
     """Until time runs out, or the lowest set of depots gains no more."""
     if (count := affordable_sources(arrays, budget.remaining * budget.threads)) == arrays.m:
         branching = DepotBranching(arrays, board, budget)
-        if root := branching.root(FULL_TURNS, budget):
+        if root := branching.root(FULL_TURNS if arrays.m == 1 else _ROOT_TURNS, budget):
             branching.search(root)
         return
     layout, (routes, planned) = Layout(arrays), _plan_of(arrays, board)
@@ -85,7 +82,7 @@ class DepotBranching:
                     tree.stop()
             return children
 
-        tree.search([(root.proof.bound, root)], process, self._budget)
+        tree.search(probed(root, self.tightened, board, self._budget), process, self._budget)
 
     def root(self, turns: int, budget: Budget) -> DepotNode | None:
         """None if the time was too short for a proof."""
@@ -109,8 +106,15 @@ class DepotBranching:
         if (used > may).any():  # the plan that fixed these depots has been beaten since
             return True
         planned = root._replace(choice=root.choice._replace(must=used, may=used), turns=0)
-        proof = self._ascended(self._located(planned), lambda proof: None, 0).proof
-        return proof.bound - root.proof.bound > _DEPOTS_SHARE * (board.cost - root.proof.bound)
+        gain = self.tightened(planned) - root.proof.bound
+        return gain > _DEPOTS_SHARE * (board.cost - root.proof.bound)
+
+    def tightened(self, node: DepotNode) -> float:
+        """A bound on those of its plans that may tie with the best, from an ascent of its own."""
+        bound, node = -math.inf, node._replace(is_located=False, splits=_SPLITS)
+        while not node.turns and bound <= self._board.tie_limit and bound < math.inf:
+            [(bound, node)] = self.process(bound, node, lambda bound: None, 0)
+        return bound
 
     def process(
         self, bound: float, node: DepotNode, report: Callable[[float], None], waiting: int
@@ -126,7 +130,8 @@ class DepotBranching:
         elif node.choice.is_one_set or node.splits >= _SPLITS:
             node = self._ascended(node, lambda proof: report(max(bound, proof.bound)), waiting)
         else:
-            return [(max(bound, bound_of(child)), child) for child in _split(node)]
+            children = split_on(node, most_in_doubt(node))
+            return [(max(bound, bound_of(child)), child) for child in children]
         return [(max(bound, node.proof.bound), self._fixed(node))]
 
     def _located(self, node: DepotNode) -> DepotNode:
@@ -174,23 +179,3 @@ def _plan_of(arrays: Arrays, board: Scoreboard) -> tuple[list[IndexedRoute], Int
     """The best plan's routes and depots. With no plan, any depot may be the one."""
     routes = arrays.routes(board.plan) if board.plan else []
     return routes, np.unique([i for i, _ in routes]) if routes else np.arange(arrays.m)
-
-
-def bound_of(node: DepotNode) -> float:
-    """A quick bound, at the prices of its proof."""
-    _, certificate, location = node.proof
-    return certificate.constant + location.constant + node.choice.least(location.values)
-
-
-def _split(node: DepotNode) -> list[DepotNode]:
-    """On the depot that is most in doubt, and failing that on the most open one."""
-    (must, may), opened = node.choice[:2], node.proof.location.opened
-    # Doubt peaks above a half, as opening a depot raises the bound more than closing it does.
-    doubt = opened * (1.3 - opened) - 1e-9 * np.argsort(np.argsort(node.proof.location.values))
-    depot = int(np.where(may & ~must, doubt, -np.inf).argmax())
-    this, is_used = np.arange(len(must)) == depot, opened[depot] > 0.02
-    child = node._replace(is_located=False, splits=node.splits + 1, turns=0)
-    closed = child._replace(choice=node.choice._replace(may=may & ~this))
-    if not is_used:  # closing it changes nothing
-        closed = closed._replace(is_located=True, splits=node.splits)
-    return [closed, child._replace(choice=node.choice._replace(must=must | this))]

@@ -10,7 +10,8 @@ from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.models.cuts.assignment import cover_cuts, rounding_cuts
 from clrp.models.cuts.capacity import capacity_cuts
-from clrp.models.lagrangian.depot_branching import DepotBranching, DepotNode, bound_of
+from clrp.models.lagrangian.depot_branching import DepotBranching
+from clrp.models.lagrangian.depot_node import DepotNode, bound_of
 from clrp.models.mip.program import Row
 from clrp.models.mip.tree import Tree
 from clrp.models.set_partitioning import branching, master_rows

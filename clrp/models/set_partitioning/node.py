@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from clrp.base.numeric import Bools
-from clrp.models.lagrangian.depot_branching import DepotNode
+from clrp.models.lagrangian.depot_node import DepotNode
 from clrp.models.mip.program import Box, Row
 from clrp.models.set_partitioning.depots.case import Case
 from clrp.models.set_partitioning.duals import Duals

@@ -3,7 +3,7 @@
 import numpy as np
 
 from clrp.base.numeric import Bools
-from clrp.models.lagrangian.depot_branching import DepotNode
+from clrp.models.lagrangian.depot_node import DepotNode
 from clrp.models.lagrangian.relaxation import Relaxation
 from clrp.models.mip.program import Box
 from clrp.models.set_partitioning.depots.case import Case, Certified

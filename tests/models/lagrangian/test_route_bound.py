@@ -19,14 +19,15 @@ SEEDS = int(os.environ.get("CLRP_BOUND_SEEDS", 60))
 @pytest.fixture
 def hasty(monkeypatch):
     """Short ascents on a poor graph."""
-    for name, value in {"FULL_TURNS": 50, "_NODE_TURNS": 17, "_MOST_TURNS": 51}.items():
+    turns = {"FULL_TURNS": 50, "_ROOT_TURNS": 50, "_NODE_TURNS": 17, "_MOST_TURNS": 51}
+    for name, value in turns.items():
         monkeypatch.setattr(depot_branching, name, value)
     monkeypatch.setattr(graph, "_NEIGHBOURS", 1)
 
 
 @pytest.fixture
 def root_only(monkeypatch):
-    for name in ("FULL_TURNS", "_MOST_TURNS"):
+    for name in ("FULL_TURNS", "_ROOT_TURNS", "_MOST_TURNS"):
         monkeypatch.setattr(depot_branching, name, 400)
 
 
