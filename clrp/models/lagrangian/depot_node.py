@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from clrp.base.numeric import Floats
 from clrp.models.bounds.depot_choice import Choice
 from clrp.models.lagrangian.ascent import Proof
 
@@ -27,11 +28,15 @@ def bound_of(node: DepotNode) -> float:
     return certificate.constant + location.constant + node.choice.least(location.values)
 
 
+def doubt_of(opened: Floats) -> Floats:
+    """It peaks above a half, as opening a depot raises the bound more than closing it does."""
+    return opened * (1.3 - opened)
+
+
 def most_in_doubt(node: DepotNode) -> int:
     """Of its free depots; and if none is in doubt, the most open one."""
     (must, may), opened = node.choice[:2], node.proof.location.opened
-    # Doubt peaks above a half, as opening a depot raises the bound more than closing it does.
-    doubt = opened * (1.3 - opened) - 1e-9 * np.argsort(np.argsort(node.proof.location.values))
+    doubt = doubt_of(opened) - 1e-9 * np.argsort(np.argsort(node.proof.location.values))
     return int(np.where(may & ~must, doubt, -np.inf).argmax())
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from clrp.base.numeric import Floats
 from clrp.models.bounds.depot_choice import Choice
+from clrp.models.lagrangian.depot_node import doubt_of
 from clrp.models.mip.columns import Layout
 from clrp.models.mip.program import Row
 from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
@@ -15,7 +16,6 @@ from clrp.models.set_partitioning.master_rows import summed
 _WHOLE = 0.05  # an opening this near to 0 or 1 may be there but for the LP's roughness
 _UNDECIDED = 0.2  # likewise, for a number of open depots or of routes
 _PACE, _QUICKENING = 0.6, 4  # after a split the duals have far to go: the pace rises to or by it
-_PEAK = 1.3  # twice the opening that is most in doubt: to open raises the bound more than to close
 
 
 class Certified(NamedTuple):
@@ -66,7 +66,7 @@ def split_by_depots(case: Case) -> list[Case]:
     if (opened[free] <= _WHOLE).all() and case.fewest <= must.sum():
         more = child._replace(fewest=int(must.sum()) + 1)
         return [more, case._replace(choice=choice._replace(may=must))]
-    doubt = np.where(is_open, _WHOLE, opened) * (_PEAK - np.where(is_open, _WHOLE, opened))
+    doubt = doubt_of(np.where(is_open, _WHOLE, opened))
     this = np.arange(len(must)) == np.where(free, doubt, -np.inf).argmax()
     kept = case if is_open[this].all() else child
     return [
