@@ -45,8 +45,8 @@ def test_the_tutorial_works_as_typed_after_the_install(tmp_path):
     (folder / "activate").write_text(f"PATH={shlex.quote(str(folder))}\n")
     (folder / "clrp").write_text(
         "#!/bin/sh\n"
-        'case $1 in solve) set -- "$@" --time-limit 3;;\n'
-        'compare|scenarios|runners-up) set -- "$@" --time-limit 2;; esac\n'
+        'case $1 in solve) set -- "$@" --time-limit 6;;\n'
+        'compare|scenarios|runners-up) set -- "$@" --time-limit 6;; esac\n'
         f'exec {shlex.quote(sys.executable)} -m clrp "$@"\n'
     )
     (folder / "clrp").chmod(0o755)

@@ -58,6 +58,7 @@ class Runner:
         self._solve, self._limit, self._threads = solve, time_limit, threads
         self._seed, self._progress = as_count(seed, "the seed"), progress
         self._scheduler, self._has_solved = scheduler, False
+        self._last_chance = math.inf  # for a case with no plan
         self._workers: Workers | None = None
 
     @property
@@ -109,6 +110,8 @@ class Runner:
             if not self._has_solved:
                 seconds = max(seconds, min(_WARMING_UP, self.time_left / 2))
             waiting[:width] = self._solve_together(waiting[:width], seconds, options)
+            if not self._has_solved:  # loading the kernels must not use up the others' chance
+                self._last_chance = max(self._limit, self.clock.seconds) + _OVERTIME
             self._has_solved = True
 
     def spend_rest(self, cases: Iterable[Case], share: float = 1.0) -> None:
@@ -119,9 +122,9 @@ class Runner:
             self.solve(unsettled, share)
 
     def _deserves_time(self, case: Case) -> bool:
-        if (overtime := self.clock.seconds - self._limit) > _OVERTIME or case.is_settled:
+        if self.clock.seconds > self._last_chance or case.is_settled:
             return False
-        return overtime < 0 or case.cost == math.inf
+        return self.clock.seconds < self._limit or case.cost == math.inf
 
     def _solve_together(
         self, cases: list[Case], seconds: float, options: dict[str, Any]

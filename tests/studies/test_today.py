@@ -1,10 +1,13 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import clrp
 from clrp.result import with_only
+from clrp.series.runner import Runner
+from clrp.series.today import Today
 from tests.formats.samples import refusal, warm_up
 from tests.rule_support import ruled_brute_force
 from tests.studies.samples import (
@@ -107,3 +110,15 @@ def test_a_depot_by_itself_keeps_the_driving_times_of_its_roads():
     assert clrp.solve(instance, baseline={1: "A"}, **AMPLE).baseline.verdict == "invalid"
     (faster,) = clrp.read_scenarios({"faster": "speed x2"}, instance).values()
     assert clrp.check(faster, clrp.Plan([("A", [1])]))
+
+
+def test_a_slow_first_solve_leaves_the_other_depots_their_chance(monkeypatch):
+    def slow_at_first(instance, **options):
+        runner.clock.seconds = 100
+        return clrp.solve(instance, **options | AMPLE)
+
+    runner = Runner(slow_at_first, TOWNS, 2, 1, 0, None, None)
+    monkeypatch.setattr(runner, "clock", SimpleNamespace(seconds=0))
+    today = Today(TOWNS, CROSSED)
+    today.route(runner, 0.25)
+    assert today.result().status == "optimal"
