@@ -92,6 +92,21 @@ def test_the_models_agree_beyond_brute_force_from_a_poor_plan(seed, monkeypatch)
         assert (other.status, other.cost) == (first.status, pytest.approx(first.cost))
 
 
+@pytest.mark.parametrize("seed", range(SEEDS // 25))
+def test_routes_that_are_listed_below_branches_on_edges_keep_the_optimum(seed, monkeypatch):
+    """Few cuts make a deep tree, and a plan that is nearly the best lets it list routes late."""
+    instance = clrp.generate(22, 2, seed=seed, vehicle_capacity=[50, 70][seed % 2])
+    best = prove(instance, None, "usual", monkeypatch)
+    first, *others = sorted(best.plan.routes, key=lambda route: -len(route.customers))
+    a, b, *rest = first.customers
+    start = clrp.Plan([(first.depot, [b, a, *rest]), *others])
+    monkeypatch.setattr(branch_and_price, "_PROGRESS", 9)
+    monkeypatch.setattr(branch_and_price, "_MOST_WORK_FOR_SUBSETS", -1)
+    monkeypatch.setattr(reduced_cost_fixing, "_MOST_ROUTES", 300)
+    deep = prove(instance, start, "no MIP", monkeypatch)
+    assert (deep.status, deep.cost) == ("optimal", pytest.approx(best.cost))
+
+
 def test_depots_that_tie_are_neither_always_nor_never_open(monkeypatch):
     instance = clrp.Instance.from_arrays(
         demands=[5, 5, 5],

@@ -14,8 +14,9 @@ from clrp.models.lagrangian.depot_branching import DepotBranching
 from clrp.models.lagrangian.depot_node import DepotNode, bound_of
 from clrp.models.mip.program import Row
 from clrp.models.mip.tree import Tree
-from clrp.models.set_partitioning import branching, master_rows
+from clrp.models.set_partitioning import master_rows
 from clrp.models.set_partitioning.ascent.root_ascent import RootAscent
+from clrp.models.set_partitioning.branching import Splitter
 from clrp.models.set_partitioning.column_generation import generate_columns
 from clrp.models.set_partitioning.fixing_policy import FixingPolicy
 from clrp.models.set_partitioning.fleets.pricer import FleetPricer
@@ -27,15 +28,17 @@ from clrp.models.set_partitioning.pricing.pool import PoolPricer
 from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.models.set_partitioning.roots import case_of, first_node, from_each_depot, handed_on
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
-from clrp.models.set_partitioning.subset_row_cuts import Triple, violated_triples
+from clrp.models.set_partitioning.strong_branching import best_split
+from clrp.models.set_partitioning.subset_row_cuts import SubsetRow
+from clrp.models.set_partitioning.subset_row_search import HALVES, SHAPES, violated_subsets
 from clrp.models.set_partitioning.tree_top import TreeTop
 from clrp.runtime.scoreboard import Scoreboard
 
 _HIGHEST_FINE = 1e7  # in plan costs; a dearer fine would make the LP unstable
 _LEEWAY = 0.1  # the most that a node may have when it is split
 _HASTY = 0.15  # its leeway while cuts are still closing much of the gap
-_PROGRESS = 0.03  # the share of the gap that a round of cuts must close, to earn another
-_MOST_WORK_FOR_TRIPLES = 0.15  # of pricing's allowance; beyond it, no more triples
+_PROGRESS = 0.02  # the share of the gap that a round of cuts must close, to earn another
+_MOST_WORK_FOR_SUBSETS = 0.15  # of pricing's allowance; beyond it, no more subset rows
 _FEW_FOR_ASCENT = 45  # customers with rules, up to which the simplex method alone is quicker
 _FEW_FOR_TOP = 60  # likewise, with no rules
 _DEAR_DEPOTS = 0.4  # of the bound: where opening costs more, choosing depots matters most
@@ -55,7 +58,9 @@ class BranchAndPrice:
         self._magnitude = board.magnitude() or 1.0
         self._tree: Tree[Node] = Tree(board, dive=False, opened=lambda node: node.opened)
         self._fixing = FixingPolicy(self._pricer, self._tree, board, budget)
+        self._splitter = Splitter(self._space)
         self._masters: dict[int, tuple[Node, Master]] = {}  # by the identity of an open node
+        self._pool_pricer: PoolPricer | None = None  # the latest, as one is dear to make
         self._latest_routes = Routes.of([(0, [j]) for j in range(arrays.n)])
         # When column generation began, for as long as it has not beaten the Lagrangian bound.
         self.fruitless_since: float | None = None
@@ -105,7 +110,7 @@ class BranchAndPrice:
                 self._latest_routes = node.case.rough.used[0]
             return self._top.process(bound, node.case, report, tree.next_bound)
         master = self._master_of(node, bound)
-        pricer = PoolPricer(self._pricer, node.pool) if node.pool else self._pricer
+        pricer = self._pricer_of(node)
         generated = generate_columns(
             master,
             pricer,
@@ -163,6 +168,11 @@ class BranchAndPrice:
             master.add(self._known_routes(node))
         return master
 
+    def _pricer_of(self, node: Node) -> Pricer | PoolPricer:
+        if node.pool and not (self._pool_pricer and self._pool_pricer.routes is node.pool):
+            self._pool_pricer = PoolPricer(self._pricer, node.pool)
+        return self._pool_pricer if node.pool and self._pool_pricer else self._pricer
+
     def _known_routes(self, node: Node) -> Routes:
         """Routes that served elsewhere give a head start."""
         best = self._space.routes(self._board.plan) if self._board.plan else Routes.of([])
@@ -173,19 +183,19 @@ class BranchAndPrice:
     def _cut_or_split(
         self, master: Master, bound: float, node: Node, *, converged: bool
     ) -> Children:
-        layout, point = self._space.layout, master.point()
+        point = master.point()
         gap = min(self._board.cost, 1.05 * master.value) - master.value
-        openings = branching.opening_splits(self._arrays, layout, point)
-        splits = openings or branching.routing_splits(self._space, point)
+        openings = self._splitter.on_openings(point)
+        splits = openings or self._splitter.on_routes(point)
         rise = (master.value - node.last_value) / gap if gap > 0 else 0.0
         progressing = abs(rise) > _PROGRESS or master.value < bound - _LEEWAY * gap
         if not splits:
             return self._settle(bound, node, master, self._arc_cuts(point), converged=converged)
-        cuts: list[Row | Triple] = [*self._arc_cuts(point)] if progressing else []
+        cuts: list[Row | SubsetRow] = [*self._arc_cuts(point)] if progressing else []
         master.drop_slack_cuts()
         if progressing and len(cuts) < self._arrays.n / 5 and not openings:
-            cuts += self._board.tally.count_cuts({"subset-row": self._triples(master, node)})
-        centre = node.centre.keeping(master.triples) if node.centre else None
+            cuts += self._board.tally.count_cuts({"subset-row": self._subsets(master, node)})
+        centre = node.centre.keeping(master.subsets) if node.centre else None
         node = node._replace(cuts=master.cuts + cuts, centre=centre, last_value=master.value)
         if cuts:
             leeway = min(max(abs(rise) / 2, _PROGRESS / 2), _HASTY)
@@ -193,13 +203,13 @@ class BranchAndPrice:
         if node.leeway > _LEEWAY:
             return self._again(bound, node._replace(leeway=_LEEWAY), master, [])
         self._tree.leave_root(bound)
-        best = max(splits, key=lambda split: self._strong_branching_score(master, split, gap))
+        best = best_split(splits, master, self._pricer_of(node), gap, self._budget)
         centre = centre if len(self._tree) < _ROOMY_TREE else None
         children = best.children(node._replace(centre=centre, last_value=-math.inf, leeway=_LEEWAY))
         return [(max(bound, self._bound_by_depots(child)), child) for child in children]
 
     def _again(
-        self, bound: float, node: Node, master: Master, cuts: list[Row | Triple]
+        self, bound: float, node: Node, master: Master, cuts: list[Row | SubsetRow]
     ) -> Children:
         """The node goes back to the tree. Its LP is kept warm, if it still stands for the node."""
         if master.stands_for(node):
@@ -220,15 +230,14 @@ class BranchAndPrice:
         }
         return self._board.tally.count_cuts(families)
 
-    def _triples(self, master: Master, node: Node) -> list[Triple]:
-        if not node.pool and self._pricer.work_share > _MOST_WORK_FOR_TRIPLES:
+    def _subsets(self, master: Master, node: Node) -> list[SubsetRow]:
+        if not node.pool and self._pricer.work_share > _MOST_WORK_FOR_SUBSETS:
             return []
-        present = None if node.pool else master.triples
-        return violated_triples(master.routes, master.amounts, self._arrays.n, present)
-
-    def _strong_branching_score(self, master: Master, split: branching.Split, gap: float) -> float:
-        values = master.values_with(split.rows(), self._budget)
-        return math.prod(min(max(value - master.value, 1e-3 * gap), 2 * gap) for value in values)
+        present = None if node.pool else master.subsets
+        shapes = HALVES if self._arrays.has_rules else SHAPES  # a fleet's paths count no thirds
+        return violated_subsets(
+            master.routes, master.amounts, self._arrays.n, present, shapes, self._pricer.work_share
+        )
 
     def _bound_by_depots(self, node: Node) -> float:
         must, may = (np.array(limit > 0) for limit in node.opened)

@@ -1,15 +1,17 @@
-"""Ways to split a node in two: on openings, vehicle counts, assignments and edges."""
+"""Ways to split a node in two: on openings, vehicle counts, assignments, edges and clusters."""
 
 import math
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from clrp.base.numeric import Floats, Ints
-from clrp.compute.arrays import Arrays
-from clrp.models.mip.columns import Layout
 from clrp.models.mip.fractions import most_fractional
 from clrp.models.mip.program import Box, Row
+from clrp.models.set_partitioning.clusters import cluster_sums
 from clrp.models.set_partitioning.fleets.space import FleetSpace
 from clrp.models.set_partitioning.master_rows import summed
 from clrp.models.set_partitioning.node import Node
@@ -17,16 +19,26 @@ from clrp.models.set_partitioning.routes import ArcSpace
 
 Kind = Literal["opening", "edge", "other"]
 
+_MOST_TRIED = 8  # sums with pseudo-costs that are put forward at a time
+_LEAST_DISTANCE = 0.15  # a rise over a shorter one says little about a unit's change
+
 
 class Split(NamedTuple):
-    """A sum of variables is at most `below`, or above it."""
+    """A sum of variables with a fractional `value` is rounded down, or up."""
 
     kind: Kind
     columns: Ints
-    below: int
+    value: float
+    family: "Family"
+    place: int  # in the family
+
+    @property
+    def distances(self) -> Floats:
+        return np.array([self.value % 1, 1 - self.value % 1])
 
     def rows(self) -> list[Row]:
-        return [summed(self.columns, upper=self.below), summed(self.columns, lower=self.below + 1)]
+        below = math.floor(self.value)
+        return [summed(self.columns, upper=below), summed(self.columns, lower=below + 1)]
 
     def children(self, node: Node) -> list[Node]:
         if self.kind == "opening":
@@ -39,52 +51,102 @@ class Split(NamedTuple):
         return [node._replace(rules=[*node.rules, row]) for row in self.rows()]
 
 
-def opening_splits(arrays: Arrays, layout: Layout, point: Floats) -> list[Split]:
-    each = _splits("opening", list(layout.opened[:, None]), point, 3, 1 + arrays.opening_costs)
-    return _splits("other", [layout.opened], point, 1) + each
+class Family:
+    """Sums of one kind, and how much a unit's change of each has raised an LP: its pseudo-costs."""
+
+    def __init__(
+        self, kind: Kind, sums: Sequence[Ints] | Ints, count: int, weights: Floats | float = 1.0
+    ) -> None:
+        """`count` untried sums are put forward at a time, by fraction times weight."""
+        self._kind, self._count, self._weights = kind, count, weights
+        is_table = isinstance(sums, np.ndarray)
+        self._columns = np.ravel(sums) if is_table else np.concatenate([np.zeros(0, int), *sums])
+        lengths = np.full(len(sums), np.shape(sums)[1]) if is_table else list(map(len, sums))
+        self._starts = np.append(0, np.cumsum(lengths)).astype(np.int64)
+        self._rises, self._tries = np.zeros((len(sums), 2)), np.zeros(len(sums))
+
+    def splits(self, point: Floats) -> tuple[list["Split"], list["Split"]]:
+        """The most fractional of the untried sums, and the most promising of the others."""
+        entries = point[self._columns], self._columns, self._starts
+        values = sparse.csr_array(entries, (len(self._tries), len(point))).sum(axis=1)
+        untried = most_fractional(np.where(self._tries, 0, values), self._count, self._weights)
+        promise = self._rises.prod(axis=1) / np.maximum(self._tries, 1) ** 2
+        tried = most_fractional(np.where(self._tries, values, 0), _MOST_TRIED, promise + 1e-300)
+        new, known = ([self._split(k, values[k]) for k in each] for each in (untried, tried))
+        return new, known
+
+    def expected(self, split: "Split") -> Floats:
+        return self._rises[split.place] / self._tries[split.place] * split.distances
+
+    def learn(self, split: "Split", rises: Floats) -> None:
+        self._rises[split.place] += rises / np.maximum(split.distances, _LEAST_DISTANCE)
+        self._tries[split.place] += 1
+
+    def _split(self, index: int, value: float) -> "Split":
+        columns = self._columns[self._starts[index] : self._starts[index + 1]]
+        return Split(self._kind, columns, float(value), self, index)
 
 
-def routing_splits(space: ArcSpace, point: Floats) -> list[Split]:
-    """For a point whose openings are whole. With none, it is a plan."""
-    splits = _vehicle_splits(space.layout, point) + _route_splits(space.layout, point)
-    if isinstance(space, FleetSpace):
-        return _type_splits(space, point) + splits or _last_splits(space, point)
-    return splits
+class Splitter:
+    """Puts forward the splits of a point that are worth trying."""
+
+    def __init__(self, space: ArcSpace) -> None:
+        self._space, layout = space, space.layout
+        self._openings = [
+            Family("other", [layout.opened], 1),
+            Family("opening", layout.opened[:, None], 3, 1 + space.arrays.opening_costs),
+        ]
+
+    def on_openings(self, point: Floats) -> list[Split]:
+        return _splits(self._openings, point)
+
+    def on_routes(self, point: Floats) -> list[Split]:
+        """For a point whose openings are whole. With none, it is a plan."""
+        return next(filter(None, (_splits(tier, point) for tier in self._tiers)), [])
+
+    @cached_property
+    def _tiers(self) -> list[list[Family]]:
+        """An edge is an arc in either direction, so that reversing a route evades nothing."""
+        space, layout, m = self._space, self._space.layout, self._space.arrays.m
+        links, pairs = layout.arcs[m:, m:], np.triu_indices(space.arrays.n, 1)
+        edges = np.column_stack([links[pairs], links.T[pairs]])
+        lengths = space.costs[edges].sum(axis=1) / space.stop_cost
+        families = [
+            Family("other", [layout.vehicles], 1),
+            Family("other", layout.vehicles[:, None], 3),
+            Family("other", layout.assign.reshape(-1, 1), 2),
+            Family("edge", edges, 4, np.sqrt(1 + lengths)),
+        ]
+        if isinstance(space, FleetSpace):
+            return [_by_type(space) + families, _last_families(space)]
+        for sums in cluster_sums(space.arrays, layout):
+            families.append(Family("edge", sums, 1, np.array(list(map(len, sums))) ** 0.25))
+        return [families]
 
 
-def _vehicle_splits(layout: Layout, point: Floats) -> list[Split]:
-    each = _splits("other", list(layout.vehicles[:, None]), point, 3)
-    return _splits("other", [layout.vehicles], point, 1) + each
-
-
-def _route_splits(layout: Layout, point: Floats) -> list[Split]:
-    """On assignments, and on arcs in either direction, so that reversing a route evades nothing."""
-    arcs = layout.arcs[len(layout.opened) :, len(layout.opened) :]
-    edges = [arcs[[a, b], [b, a]] for a, b in np.argwhere(np.triu(point[arcs] + point[arcs.T]))]
-    assignments = list(layout.assign[point[layout.assign] > 0][:, None])
-    return _splits("other", assignments, point, 4) + _splits("edge", edges, point, 8)
-
-
-def _type_splits(space: FleetSpace, point: Floats) -> list[Split]:
-    """On the routes of each vehicle type, in all and from each depot."""
+def _by_type(space: FleetSpace) -> list[Family]:
+    """The routes of each vehicle type, in all and from each depot."""
     types = np.array([str(fleet.vehicle) for fleet in space.arrays.rules.fleets])
     if len(names := np.unique(types)) == 1:
         return []
-    each = _splits("other", list(space.sent[:, None]), point, 3) if space.arrays.m > 1 else []
-    return _splits("other", [space.sent[types == name] for name in names], point, 3) + each
+    each = [Family("other", space.sent[:, None], 3)] if space.arrays.m > 1 else []
+    return [Family("other", [space.sent[types == name] for name in names], 3), *each]
 
 
-def _last_splits(space: FleetSpace, point: Floats) -> list[Split]:
-    """On each customer's fleet, and on directed arcs. Once those are whole, so are the routes:
-    every route through a customer then has the same fleet, and the same stops on either side."""
+def _last_families(space: FleetSpace) -> list[Family]:
+    """Each customer's fleet, and directed arcs. Once those are whole, so are the routes: every
+    route through a customer then has the same fleet, and the same stops on either side."""
     links = space.layout.arcs[space.arrays.m :, space.arrays.m :]
-    served, arcs = (list(each[point[each] > 0][:, None]) for each in (space.served, links))
-    return _splits("other", served, point, 4) + _splits("edge", arcs, point, 4)
+    return [
+        Family("other", space.served.reshape(-1, 1), 4),
+        Family("edge", links.reshape(-1, 1), 4),
+    ]
 
 
-def _splits(
-    kind: Kind, sums: list[Ints], point: Floats, count: int, weights: Floats | float = 1.0
-) -> list[Split]:
-    values = np.array([point[columns].sum() for columns in sums])
-    chosen = most_fractional(values, count, weights)
-    return [Split(kind, sums[k], math.floor(values[k])) for k in chosen]
+def _splits(families: list[Family], point: Floats) -> list[Split]:
+    untried, tried = (
+        [split for each in splits for split in each]
+        for splits in zip(*(family.splits(point) for family in families), strict=True)
+    )
+    tried.sort(key=lambda split: -split.family.expected(split).prod())
+    return tried[:_MOST_TRIED] + untried

@@ -7,7 +7,7 @@ import numpy as np
 
 from clrp.base.numeric import Floats, sum_down
 from clrp.models.mip.program import Box
-from clrp.models.set_partitioning.subset_row_cuts import Triple
+from clrp.models.set_partitioning.subset_row_cuts import SubsetRow
 
 
 class Duals(NamedTuple):
@@ -15,7 +15,7 @@ class Duals(NamedTuple):
 
     constant: float
     reduced: Floats  # of the arc variables, the openings first
-    penalties: dict[Triple, float]  # at least 0, for each count of a triple
+    penalties: dict[SubsetRow, float]  # at least 0, for each count of a subset row
 
     def towards(self, other: "Duals", share: float) -> "Duals":
         """A mix of two valid inequalities is valid, whichever rows each came from."""
@@ -26,16 +26,16 @@ class Duals(NamedTuple):
             rest * self.constant + share * other.constant,
             rest * self.reduced + share * other.reduced,
             {
-                triple: rest * self.penalties.get(triple, 0)
-                + share * other.penalties.get(triple, 0)
-                for triple in self.penalties | other.penalties
+                subset: rest * self.penalties.get(subset, 0)
+                + share * other.penalties.get(subset, 0)
+                for subset in self.penalties | other.penalties
             },
         )
 
-    def keeping(self, triples: Collection[Triple]) -> "Duals":
-        """With the other triples' duals at zero."""
-        kept = {triple: self.penalties[triple] for triple in triples if triple in self.penalties}
-        refund = sum(dual for triple, dual in self.penalties.items() if triple not in kept)
+    def keeping(self, subsets: Collection[SubsetRow]) -> "Duals":
+        """With the other subset rows' duals at zero."""
+        kept = {subset: self.penalties[subset] for subset in subsets if subset in self.penalties}
+        refund = sum(dual * cut.limit for cut, dual in self.penalties.items() if cut not in kept)
         return Duals(self.constant + refund, self.reduced, kept)
 
     def floor(self, opened: Box) -> float:

@@ -62,10 +62,6 @@ class FixingPolicy:
         if not node.pool or len(kept) < _SHRINK * len(costs):
             pool = pricer.routes.pick(kept)
             best = pool.pick(np.argsort(costs[kept])[: 10 * arrays.n])
-            if not node.pool:
-                # A listed route stands for every order of its stops, so edges no longer count.
-                impossible = self._pricer.space.impossible
-                node = node._replace(edge_rules=[], banned=impossible, centre=None)
             node = node._replace(pool=pool, routes=best)
             if len(kept) <= min(_MOST_MIP_ROUTES, _SHRINK * self._unsolved_routes):
                 self._tree.leave_root(proof.bound)
@@ -89,7 +85,7 @@ class FixingPolicy:
         if isinstance(pricer, FleetPricer):
             narrowed = narrow_fleets(pricer, *terms, listing=listing)
         else:
-            narrowed = narrow(pricer, *terms, listing=listing)
+            narrowed = narrow(pricer, *terms, listing=listing, edge_rules=node.edge_rules)
         if narrowed is None or narrowed.pool is None:
             self._unlisted_seconds += self._budget.clock.seconds - began
         if narrowed is None:
@@ -97,7 +93,11 @@ class FixingPolicy:
             return node, None
         if listing and narrowed.pool is None:
             self._unlisted_gap = gap
-        return node._replace(banned=narrowed.banned, narrowed_gap=gap), narrowed.pool
+        if narrowed.pool is None:
+            return node._replace(banned=narrowed.banned, narrowed_gap=gap), None
+        # A listed route stands for other orders of its stops, so only these branches still hold.
+        rules, impossible = list(narrowed.edge_rules), pricer.space.impossible
+        return node._replace(edge_rules=rules, banned=impossible, centre=None), narrowed.pool
 
     def _finish_by_mip(self, node: Node, pool: Routes, magnitude: float) -> float | None:
         board, space = self._board, self._pricer.space

@@ -1,9 +1,11 @@
 """The LP over the routes found so far, at one node of the tree."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
+import highspy
 import numpy as np
 from scipy import sparse
 
@@ -14,10 +16,11 @@ from clrp.models.mip.program import Box, Program, Row
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.node import Node
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
-from clrp.models.set_partitioning.subset_row_cuts import Triple, coefficients
+from clrp.models.set_partitioning.subset_row_cuts import SubsetRow, coefficients
 
 _PRIMAL, _DUAL = 4, 1  # HiGHS's simplex strategies
-_TRIPLE_ROW = Row([], [], upper=1)  # its entries are not sums of arcs
+_DEVEX = 1  # its pricing rule that needs no set-up for a new basis
+_TRIAL_PIVOTS = 40  # for a trial row: more rank the splits little better
 _SPARE_ROUTES = 5  # a customer, kept beside those in the basis
 
 
@@ -35,12 +38,12 @@ class Master:
         self.opened, self.banned = node.opened, _banned(space, node)
         self.routes, self.value = Routes.of([]), -math.inf
         self._rows = Program(space.costs, node.opened, np.zeros(size, bool))
-        self._sources: list[Row | Triple] = []
+        self._sources: list[Row | SubsetRow] = []
         self._known: set[tuple[int, ...]] = set()
         self._features = space.features(self.routes)
         self._values = self._duals = self._reduced = np.zeros(0)
 
-        self._highs = quiet_highs(presolve="off")
+        self._highs = quiet_highs(presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
         fines = np.full(arrays.n + 1, 2 * node.fine * magnitude)
         box = Box(*map(np.append, node.opened, (0 * fines, np.inf * fines)))
         costs = np.append(arrays.opening_costs, fines)
@@ -50,12 +53,12 @@ class Master:
         self.add(node.routes)
 
     @property
-    def cuts(self) -> list[Row | Triple]:
+    def cuts(self) -> list[Row | SubsetRow]:
         return self._sources[self._lasting :]
 
     @property
-    def triples(self) -> list[Triple]:
-        return [cut for cut in self.cuts if isinstance(cut, Triple)]
+    def subsets(self) -> list[SubsetRow]:
+        return [cut for cut in self.cuts if isinstance(cut, SubsetRow)]
 
     @property
     def amounts(self) -> Floats:
@@ -70,10 +73,11 @@ class Master:
         own = self._node
         return node.opened is own.opened and node.banned is own.banned and node.pool is own.pool
 
-    def add_rows(self, sources: Sequence[Row | Triple]) -> None:
+    def add_rows(self, sources: Sequence[Row | SubsetRow]) -> None:
         arrays, rows, first = self._space.arrays, self._rows, len(self._sources)
         self._sources += sources
-        rows.add([_TRIPLE_ROW if isinstance(each, Triple) else each for each in sources])
+        # The entries of a subset row are not sums of arcs.
+        rows.add([Row([], [], upper=s.limit) if isinstance(s, SubsetRow) else s for s in sources])
         self._by_variable = rows.matrix.T.tocsr()
         lower, upper = rows.row_lower[first:], rows.row_upper[first:]
         openings = rows.matrix[first:, : arrays.m]
@@ -114,7 +118,7 @@ class Master:
         self._values, self._reduced = np.array(solution.col_value), np.array(solution.col_dual)
         self._duals = np.array(solution.row_dual) / self._scale
         pairs = zip(self._sources, self._duals.tolist(), strict=True)
-        penalties = {cut: -dual for cut, dual in pairs if dual < 0 and isinstance(cut, Triple)}
+        penalties = {cut: -dual for cut, dual in pairs if dual < 0 and isinstance(cut, SubsetRow)}
         return Duals(*self._rows.priced(self._duals), penalties)
 
     def point(self) -> Floats:
@@ -136,21 +140,37 @@ class Master:
         self._by_variable, self._duals = self._rows.matrix.T.tocsr(), self._duals[~slack]
         self._sources = [cut for cut, gone in zip(self._sources, slack, strict=True) if not gone]
 
-    def values_with(self, rows: Sequence[Row], budget: Budget) -> list[float]:
-        """The LP's value under each one more row, with no new routes: a guide, not a bound."""
-        highs, m, values = self._highs, self._space.arrays.m, []
-        basis = highs.getBasis()
-        highs.setOptionValue("simplex_strategy", _DUAL)
-        for row in rows:
-            dense, entries = np.zeros(len(self._space.costs)), np.zeros(highs.getNumCol())
-            dense[row.columns] = row.coefficients
-            entries[:m], entries[self._first_route :] = dense[:m], self._features @ dense
-            columns = np.flatnonzero(entries).astype(np.int32)
-            highs.addRow(row.lower, row.upper, len(columns), columns, entries[columns])
-            solved = run_lp(highs, budget) == Status.kOptimal
-            values.append(highs.getObjectiveValue() / self._scale if solved else math.inf)
-            highs.deleteRows(1, np.array([highs.getNumRow() - 1], np.int32))
+    def add_idle_rows(self, rows: Sequence[Row]) -> int:
+        """These rows with no limits, so that they can be tried. Return the first one's index."""
+        first = len(self._sources)
+        self.add_rows([row._replace(lower=-math.inf, upper=math.inf) for row in rows])
+        return first
+
+    @contextmanager
+    def enforcing(self, index: int, row: Row) -> Iterator[None]:
+        """For a while, an idle row has these limits."""
+        self._limit(index, row.lower, row.upper)
+        yield
+        self._limit(index, -math.inf, math.inf)
+
+    def values_with(
+        self, trials: list[list[tuple[int, Row]]], most: float, budget: Budget
+    ) -> list[list[float]]:
+        """About the LP's value, up to `most`, with each idle row in turn: a guide, not a bound."""
+        highs, basis = self._highs, self._highs.getBasis()
+
+        def value_with(index: int, row: Row) -> float:
+            with self.enforcing(index, row):
+                solved = run_lp(highs, budget) in (Status.kOptimal, Status.kIterationLimit)
+                value = highs.getObjectiveValue() / self._scale if solved else most
             highs.setBasis(basis)
+            return value
+
+        highs.setOptionValue("objective_bound", most * self._scale)
+        highs.setOptionValue("simplex_iteration_limit", _TRIAL_PIVOTS)
+        values = [[value_with(*trial) for trial in each] for each in trials]
+        highs.setOptionValue("objective_bound", math.inf)
+        highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
         return values
 
     def integer_program(self, routes: Routes) -> Program:
@@ -166,12 +186,17 @@ class Master:
         program.matrix = sparse.hstack([rows.matrix[:, : arrays.m], by_route], "csr")
         return program
 
+    def _limit(self, index: int, lower: float, upper: float) -> None:
+        self._rows.row_lower[index], self._rows.row_upper[index] = lower, upper
+        self._highs.changeRowBounds(index, lower, upper)
+        self._highs.setOptionValue("simplex_strategy", _DUAL)
+
     def _entries(self, routes: Routes, features: Any) -> Any:
         """Route × row."""
         entries = features @ self._by_variable
-        if triples := self.triples:
-            counts = coefficients(triples, routes, self._space.arrays.n)
-            rows = np.flatnonzero([isinstance(each, Triple) for each in self._sources])
+        if subsets := self.subsets:
+            counts = coefficients(subsets, routes, self._space.arrays.n)
+            rows = np.flatnonzero([isinstance(each, SubsetRow) for each in self._sources])
             placed = counts.data, rows[counts.indices], counts.indptr
             entries += sparse.csr_array(placed, shape=entries.shape)
         return entries
@@ -189,6 +214,7 @@ class Master:
         self._known.difference_update(self._keys(self.routes.pick(dear)))
         kept = np.delete(np.arange(len(self.routes.fleets)), dear)
         self.routes, self._features = self.routes.pick(kept), self._features[kept]
+        self._values, self._reduced = np.delete([self._values, self._reduced], columns, axis=1)
 
     def _add_columns(self, costs: Floats, entries: Any, box: Box) -> None:
         scaled = np.minimum(costs * self._scale, DEAREST)

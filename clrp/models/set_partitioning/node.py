@@ -9,14 +9,14 @@ from clrp.models.mip.program import Box, Row
 from clrp.models.set_partitioning.depots.case import Case
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.routes import Routes
-from clrp.models.set_partitioning.subset_row_cuts import Triple
+from clrp.models.set_partitioning.subset_row_cuts import SubsetRow
 
 
 class Node(NamedTuple):
     opened: Box
     rules: list[Row]  # rows that stay, and that no reordering of a route turns against a plan
-    edge_rules: list[Row]  # the branches on edges
-    cuts: list[Row | Triple]  # dropped when they stop binding
+    edge_rules: list[Row]  # the branches on sums of arcs
+    cuts: list[Row | SubsetRow]  # dropped when they stop binding
     banned: Bools  # arc variables that are held at zero
     routes: Routes  # to start from
     pool: Routes | None = None  # all that matter, once they have been listed

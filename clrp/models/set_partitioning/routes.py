@@ -104,15 +104,12 @@ class ArcSpace:
         layout, homes, count = self.layout, self.homes[routes.fleets], len(routes.fleets)
         visiting = routes.stops >= 0
         nodes = np.where(visiting, self.arrays.m + routes.stops, homes[:, None])
-        row, position = np.nonzero(visiting)
-        columns = [
-            layout.vehicles[homes],
-            layout.arcs[homes, nodes[:, 0]],
-            layout.assign[homes[row], routes.stops[row, position]],
-            layout.arcs[nodes[row, position], nodes[row, position + 1]],
-        ]
-        each, surplus = np.arange(count), routes.total(self.weights.sizes) - self.rests[homes]
-        amounts = np.append(np.ones(2 * count + 2 * len(row)), np.maximum(surplus, 0))
-        rows = np.concatenate([each, each, row, row, each])
-        entries = amounts, (rows, np.concatenate([*columns, self.surplus[homes]]))
-        return sparse.csr_array(entries, shape=(count, len(self.costs)))
+        surplus = np.maximum(routes.total(self.weights.sizes) - self.rests[homes], 0)
+        legs = layout.arcs[np.column_stack([homes, nodes[:, :-1]]), nodes]
+        own = [self.surplus[homes], layout.vehicles[homes]]
+        columns = np.column_stack([*own, legs, layout.assign[homes[:, None], routes.stops]])
+        is_entry = np.hstack([np.ones((count, 3), bool), visiting[:, :-1], visiting])
+        starts = np.append(0, (3 + 2 * visiting.sum(axis=1)).cumsum())
+        amounts = np.ones(starts[-1])
+        amounts[starts[:-1]] = surplus
+        return sparse.csr_array((amounts, columns[is_entry], starts), (count, len(self.costs)))

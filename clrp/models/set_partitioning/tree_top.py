@@ -18,16 +18,17 @@ from clrp.models.set_partitioning.routes import Routes
 from clrp.runtime.scoreboard import Scoreboard
 
 # A round is one pricing, and one improvement of the LP's solution.
-_QUICK_ROUNDS = 2  # after a split or new triples, before the duals are worth certifying
+_QUICK_ROUNDS = 2  # after a split or new subset rows, before the duals are worth certifying
 _MOST_ROUNDS = 30  # after which a case counts as solved, however far its bound lags
 _CUT_EVERY = 4  # rounds, for capacity cuts
 # The next four are shares of the gap between the LP and the best plan.
 _LEEWAY = 0.1  # by which a solved case's bound may lag: less takes more rounds
-_TRIPLES_LEEWAY = 0.3  # likewise, before more triples are added
-_PROGRESS = 0.04  # that triples must close, to earn more
-_DOUBT = 0.5  # the cost of the openings' fractions, up to which triples gain more than branching
-_MOST_WORK = 0.1  # of pricing's allowance; beyond it, no more triples
-_LEAST_GAP = 0.3  # in costs a stop, for triples: the simplex method closes a smaller one sooner
+_SUBSETS_LEEWAY = 0.3  # likewise, before more subset rows are added
+_PROGRESS = 0.04  # that subset rows must close, to earn more
+_DOUBT = 0.5  # the cost of the openings' fractions, up to which they gain more than branching
+_MOST_WORK = 0.1  # of pricing's allowance; beyond it, no more subset rows
+_TOO_MUCH_WORK = 0.4  # beyond this, half of them are dropped again
+_LEAST_GAP = 0.3  # in costs a stop, for subset rows: the simplex method closes a smaller one sooner
 _FASTER, _CALMER = 1.6, 0.75  # factors of the pace in a round: wider ones adapt sooner, and swing
 _PACES = 0.02, 20  # a lower one stalls the duals, and a higher one the amounts
 _BRISK = 0.15  # at a lower pace, the bound may be near the LP only because neither has moved
@@ -69,10 +70,13 @@ class TreeTop:
             if case.bound > bound:
                 report(bound := case.bound)
             lag = self._lag(case) if is_exact else math.inf
-            if lag < _TRIPLES_LEEWAY and self._wants_triples(case):
+            if lag < _SUBSETS_LEEWAY and self._wants_subsets(case):
                 case, lag = case._replace(last_value=rough.value, rounds=0), math.inf
-                rough = rough.with_triples()
-            if case.rounds % _CUT_EVERY == 0:
+                rough = rough.with_subsets(self._pricer.work_share)
+            is_too_slow = is_exact and self._pricer.work_share > _TOO_MUCH_WORK
+            if is_thinned := is_too_slow and bool(rough.penalties):
+                rough = rough.with_fewer_subsets()
+            if is_thinned or case.rounds % _CUT_EVERY == 0:
                 master = LocationMaster(space, rules, case.choice, rough.with_capacity_cuts(space))
             master.add(routes)
             master.improve(case.pace)
@@ -126,7 +130,7 @@ class TreeTop:
         gap = self._gap(case.rough)
         return (case.rough.value - case.bound) / gap if gap > 0 else math.inf
 
-    def _wants_triples(self, case: Case) -> bool:
+    def _wants_subsets(self, case: Case) -> bool:
         gap, opened = self._gap(case.rough), case.rough.opened
         doubt = self._space.arrays.opening_costs @ np.abs(opened - opened.round())
         return (

@@ -18,8 +18,10 @@ from clrp.models.set_partitioning.fleets.space import FleetSpace
 from clrp.models.set_partitioning.integer_solutions import exclusion_by_fleets
 from clrp.models.set_partitioning.pricing import reduced_cost_fixing
 from clrp.models.set_partitioning.routes import Routes
-from clrp.models.set_partitioning.subset_row_cuts import Triple, coefficients
+from clrp.models.set_partitioning.subset_row_cuts import coefficients
+from clrp.models.set_partitioning.subset_row_search import HALVES
 from clrp.runtime.run import Run
+from tests.models.samples import random_subset_row
 from tests.rule_support import (
     RULE_CASES,
     feasible_routes,
@@ -127,9 +129,8 @@ class RandomDuals:
         reduced[space.travelled] = space.costs[space.travelled]
         reduced[space.layout.assign] -= rng.random(n) * rng.uniform(0.7, 1.7)
         reduced[space.surplus] /= 5
-        picks = [rng.permutation(n).tolist() for _ in range(12)]
-        triples = [Triple(frozenset(p[:3]), frozenset(p[:8]), bit) for bit, p in enumerate(picks)]
-        self.duals = Duals(0.0, reduced, dict(zip(triples, rng.random(12) / 2, strict=True)))
+        subsets = [random_subset_row(rng, n, bit, HALVES) for bit in range(12)]
+        self.duals = Duals(0.0, reduced, dict(zip(subsets, rng.random(12) / 2, strict=True)))
 
     def reduced_costs(self, routes):
         penalties = self.duals.penalties

@@ -14,8 +14,9 @@ from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.models.set_partitioning.pricing.reduced_cost_fixing import narrow
 from clrp.models.set_partitioning.roots import first_node, handed_on
 from clrp.models.set_partitioning.routes import ArcSpace, Routes
-from clrp.models.set_partitioning.subset_row_cuts import Triple, coefficients, violated_triples
+from clrp.models.set_partitioning.subset_row_cuts import coefficients
 from clrp.runtime.run import Run
+from tests.models.samples import random_subset_row
 from tests.support import feasible_plans, tiny_instance
 
 
@@ -86,18 +87,8 @@ def test_an_overload_cut_removes_a_path_from_one_depot_only():
     assert holds(cut, point_of(space, [(0, [0]), (0, [1, 2])]))
 
 
-def test_three_half_routes_break_a_triple_that_no_plan_breaks():
-    halves = Routes.of([(0, [0, 3, 1]), (0, [1, 2]), (0, [2, 0])])
-    (triple, *_) = violated_triples(halves, np.full(3, 0.5), n=4, present=[])
-    assert coefficients([triple], halves, 4).sum() == 3
-    instance = clrp.Instance.from_arrays(demands=[1] * 4, opening_costs=[0], travel=np.ones((5, 5)))
-    arrays = Run(instance, time_limit=1).arrays
-    for plan, _ in feasible_plans(instance):
-        assert coefficients([triple], Routes.of(arrays.routes(plan)), 4).sum() <= 1
-
-
 class RandomDuals:
-    """With more customers than a path remembers, with triples, and with every route listed."""
+    """With more customers than a path remembers, with subset rows, and with every route listed."""
 
     def __init__(self, seed):
         rng, n = np.random.default_rng(seed), 11
@@ -115,9 +106,8 @@ class RandomDuals:
         reduced = space.costs + rng.random(len(space.costs)) * (seed % 2) / 3
         reduced[space.layout.assign] -= rng.random(n) * rng.uniform(0.5, 1.5)
         reduced[space.surplus] /= 5
-        picks = [rng.permutation(n).tolist() for _ in range(12)]
-        triples = [Triple(frozenset(p[:3]), frozenset(p[:8]), bit) for bit, p in enumerate(picks)]
-        self.duals = Duals(0.0, reduced, dict(zip(triples, rng.random(12) / 2, strict=True)))
+        cuts = [random_subset_row(rng, n, 2 * k) for k in range(24)]
+        self.duals = Duals(0.0, reduced, dict(zip(cuts, rng.random(24) / 3, strict=True)))
         groups = (g for size in range(1, 5) for g in combinations(range(n), size))
         fitting = (g for g in groups if self.run.arrays.demands[list(g)].sum() <= 14.5)
         self.every = Routes.of([(0, list(order)) for g in fitting for order in permutations(g)])
@@ -174,6 +164,29 @@ def test_narrowing_keeps_every_route_under_the_limit(seed):
     listed = dict(priced(narrowed.pool))
     assert len(listed) == len(narrowed.pool.fleets) < len(costs) / 5
     assert all(listed[group] <= cost + 1e-9 for group, cost in priced(good))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_listed_route_counts_in_each_branch_as_those_that_it_stands_for(seed):
+    case, rng = RandomDuals(seed), np.random.default_rng(seed)
+    space, costs = case.space, case.reduced_costs(case.every)
+    chosen = np.triu(rng.random((30 if seed % 5 == 0 else 2, 12, 12)) < 0.3, k=1)
+    rules = [master_rows.summed(space.layout.arcs[c | c.T], lower=1) for c in chosen]
+    limit = max(np.quantile(costs, 0.1), 0.01)
+    terms = case.duals, space.impossible, np.array([limit]), case.run.budget
+    narrowed = narrow(case.pricer, *terms, listing=True, edge_rules=rules)
+    assert len(narrowed.edge_rules) == 2 if len(rules) == 2 else 2 < len(narrowed.edge_rules) < 30
+
+    def priced(routes):
+        features = space.features(routes)
+        counts = np.array([features[:, rule.columns].sum(axis=1) for rule in narrowed.edge_rules])
+        keys = [(frozenset(s), *counts[:, k]) for k, (_, s) in enumerate(routes.listed())]
+        return zip(keys, features @ space.costs, strict=True)
+
+    listed = dict(priced(narrowed.pool))
+    assert len(listed) == len(narrowed.pool.fleets)
+    good = case.every.pick(costs < limit - 1e-9)
+    assert all(listed[key] <= cost + 1e-9 for key, cost in priced(good))
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -22,9 +22,9 @@ from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
 from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.models.set_partitioning.roots import case_of, first_node
 from clrp.models.set_partitioning.routes import ArcSpace, Routes
-from clrp.models.set_partitioning.subset_row_cuts import Triple
 from clrp.models.set_partitioning.tree_top import TreeTop
 from clrp.runtime.run import Run
+from tests.models.samples import random_subset_row
 from tests.models.set_partitioning.test_set_partitioning import holds, point_of, setting
 from tests.support import brute_force, feasible_plans, tiny_instance
 
@@ -55,16 +55,14 @@ def test_any_duals_give_a_bound_on_every_plan(seed):
     cuts = CutPool.empty(arrays.n).with_sets(
         sets[sets.sum(axis=1) > 0], arrays.demands / arrays.largest_load
     )
-    picks = [rng.permutation(arrays.n).tolist() for _ in range(3 * (arrays.n > 2))]
+    subsets = [random_subset_row(rng, arrays.n, 2 * k) for k in range(4)]
     rough = case.rough._replace(
         routes=(known := Routes.of(arrays.routes(plans[0][0]))),
         amounts=np.ones(len(known.fleets)),
         charges=case.rough.prices + noise * rng.normal(size=(arrays.m, arrays.n)),
         rule_duals=noise * rng.normal(size=len(rules.row_lower)) / 5,
         cuts=cuts._replace(amounts=noise * rng.random(len(cuts.needs))),
-        penalties={
-            Triple(frozenset(p[:3]), frozenset(p[:4]), k): noise for k, p in enumerate(picks)
-        },
+        penalties=dict.fromkeys(subsets, noise),
     )
     duals = rough.duals(space, rules)
     (constant, values), _ = Certifier(pricer, run.budget).certify(duals, rough, case.choice, 0)

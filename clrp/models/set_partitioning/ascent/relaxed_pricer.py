@@ -16,7 +16,7 @@ _EVEN_ROUNDS = 3  # of them, which end sooner and lose more
 
 
 class RelaxedPricer(FleetPricer):
-    """Its routes include all true ones, so its tolls hold for those. It knows no triples."""
+    """Its routes include all true ones, so its tolls hold for those. It knows no subset rows."""
 
     def __init__(self, exact: FleetPricer, *, by_clock: bool) -> None:
         vars(self).update(vars(exact))  # the two share their tables, and what they learn

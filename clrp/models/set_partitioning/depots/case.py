@@ -34,10 +34,10 @@ class Case(NamedTuple):
     rough: RoughSolution
     proved: Certified
     fleet_rows: tuple[Row, ...] = ()  # the branches on numbers of routes
-    rounds: int = 0  # of pricing, since the last split or triples; below 0 while routes are few
+    rounds: int = 0  # of pricing, since the last split or subset rows; below 0 while routes are few
     pace: float = _PACE  # of the duals, in costs a stop
     is_solved: bool = False
-    last_value: float = -math.inf  # of the LP, before the latest triples
+    last_value: float = -math.inf  # of the LP, before the latest subset rows
 
     @property
     def bound(self) -> float:

@@ -23,7 +23,7 @@ class LocationMaster:
     """Its columns are the openings and then the routes.
 
     Its rows are, in turn: each customer is served; the `rules`; only an open depot serves a
-    customer; each cut's set is entered often enough; and the triples.
+    customer; each cut's set is entered often enough; and the subset rows.
     """
 
     def __init__(
@@ -36,11 +36,12 @@ class LocationMaster:
         opening -= _picking(assign[free].reshape(-1, 1), space)
         self._by_variable = sparse.vstack([serving, rules.matrix, opening], "csr").T.tocsr()
 
-        shares, counts = (start.prices - start.charges[free]).ravel(), np.ones(len(start.penalties))
+        shares = (start.prices - start.charges[free]).ravel()
+        counts = np.array([cut.limit for cut in start.penalties], float)
         penalties = np.array(list(start.penalties.values()))
         parts = start.prices, start.rule_duals, shares, start.cuts.amounts, -penalties
         self._duals, self._ends = np.concatenate(parts), np.cumsum(list(map(len, parts)))[:-1]
-        lower = np.ones(n), rules.row_lower, 0 * shares, start.cuts.needs, -np.inf * counts
+        lower = np.ones(n), rules.row_lower, 0 * shares, start.cuts.needs, counts - np.inf
         unlimited = np.full(len(shares) + len(start.cuts.needs), np.inf)
         upper = np.ones(n), rules.row_upper, unlimited, counts
         self._rows = Box(np.concatenate(lower), np.concatenate(upper))
@@ -64,7 +65,7 @@ class LocationMaster:
         charges[self._free] -= shares.reshape(-1, len(prices))
         cuts = self._start.cuts._replace(amounts=entries).keeping(entries > 0)
         pairs = zip(self._start.penalties, counts.tolist(), strict=True)
-        penalties = {triple: -dual for triple, dual in pairs if dual < 0}
+        penalties = {subset: -dual for subset, dual in pairs if dual < 0}
         return RoughSolution(
             self._routes,
             amounts,
@@ -88,8 +89,8 @@ class LocationMaster:
         is_possible = features @ space.impossible == 0
         features, new = features[is_possible], new[is_possible]
         routes, start = routes.pick(new), self._start
-        by_triple = coefficients(list(start.penalties), routes, space.arrays.n)
-        added = [features @ self._by_variable, _entries(routes, start.cuts), by_triple]
+        by_subset = coefficients(list(start.penalties), routes, space.arrays.n)
+        added = [features @ self._by_variable, _entries(routes, start.cuts), by_subset]
         self._columns = sparse.vstack([self._columns, sparse.hstack(added, "csr")], "csr")
         self._costs = np.append(self._costs, features @ space.costs)
         self._values = np.append(self._values, 0 * new if amounts is None else amounts[new])

@@ -13,7 +13,8 @@ from clrp.models.mip.program import Program, Row
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.master_rows import capacity_rows
 from clrp.models.set_partitioning.routes import ArcSpace, Routes
-from clrp.models.set_partitioning.subset_row_cuts import Triple, violated_triples
+from clrp.models.set_partitioning.subset_row_cuts import SubsetRow
+from clrp.models.set_partitioning.subset_row_search import SHAPES, violated_subsets
 
 _ERROR = 1e-11  # of rounding, in a sum over the cuts
 _NOISE = 0.005  # a route with a smaller amount may be there only by the LP's roughness
@@ -29,7 +30,7 @@ class RoughSolution(NamedTuple):
     charges: Floats  # depot × customer: the price, less a share of the depot's opening
     rule_duals: Floats
     cuts: CutPool
-    penalties: dict[Triple, float]
+    penalties: dict[SubsetRow, float]
     value: float  # a guess at the optimum
     dual_value: float  # what the duals would prove, if no route were negative
 
@@ -43,12 +44,13 @@ class RoughSolution(NamedTuple):
         return np.bincount(self.routes.fleets, totals, len(self.opened)).astype(float)
 
     def duals(self, space: ArcSpace, rules: Program) -> Duals:
-        """Those of the rules, the cuts and the triples. Nothing is paid for serving a customer."""
+        """Those of the rules and of both kinds of cut. Nothing is paid for serving a customer."""
         (constant, reduced), cuts, m = rules.priced(self.rule_duals), self.cuts, space.arrays.m
         within = (cuts.members.T * cuts.amounts @ cuts.members).toarray()
         reduced[space.layout.assign] -= cuts.amounts @ cuts.members
         reduced[space.layout.arcs[m:, m:]] += np.minimum(within, within.T)  # alike to the last bit
-        gain, loss = float(cuts.amounts @ cuts.needs), sum(self.penalties.values())
+        gain = float(cuts.amounts @ cuts.needs)
+        loss = sum(penalty * cut.limit for cut, penalty in self.penalties.items())
         return Duals(constant + gain - loss - _ERROR * (gain + loss), reduced, self.penalties)
 
     def with_prices(self, duals: Duals, space: ArcSpace) -> Duals:
@@ -78,6 +80,11 @@ class RoughSolution(NamedTuple):
             cuts = cuts.with_sets(sets, loads)
         return self._replace(cuts=cuts)
 
-    def with_triples(self) -> "RoughSolution":
-        triples = violated_triples(*self.used, len(self.prices), self.penalties)
-        return self._replace(penalties=self.penalties | dict.fromkeys(triples, 0.0))
+    def with_subsets(self, work_share: float) -> "RoughSolution":
+        subsets = violated_subsets(*self.used, len(self.prices), self.penalties, SHAPES, work_share)
+        return self._replace(penalties=self.penalties | dict.fromkeys(subsets, 0.0))
+
+    def with_fewer_subsets(self) -> "RoughSolution":
+        """The half with the larger penalties."""
+        kept = sorted(self.penalties.items(), key=lambda pair: -pair[1])[: len(self.penalties) // 2]
+        return self._replace(penalties=dict(kept))

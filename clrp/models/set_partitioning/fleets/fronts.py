@@ -60,7 +60,7 @@ def completes(
 ) -> tuple[bool, int]:
     """Whether a leg to some customer, and a tail from there, make a route; and the work done.
 
-    `marks` are the head's memory and triples on arrival. `spare` is the cost and the effort that
+    `marks` are the head's memory and state on arrival. `spare` is the cost and the effort that
     the tail may have.
     """
     (b, minutes, travel), (memory, state), (slack, left) = leg, marks, spare
@@ -86,7 +86,7 @@ def admit(
     """Add a path to its front unless it is beaten, and drop those that it beats.
 
     A path beats another if it has no more of any figure, remembers no more, and is no dearer even
-    after paying for the triples that only it has half visited. A quick pass has a `blur` for each
+    after paying for the subset rows in which it is ahead. A quick pass has a `blur` for each
     figure, within which two count as equal, and minds no marks. That proves nothing.
     """
     b, memory, state = labels[index].customer, labels[index].memory, labels[index].state

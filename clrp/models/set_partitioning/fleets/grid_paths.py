@@ -34,7 +34,7 @@ def cheapest_paths(
     """[r, j]: at most the cost of any path from the depot to j, on these arcs, up to level r.
     And the cheapest of all to each customer, as padded rows.
 
-    Triples are free, and a path forgets everything on a link between customers that are not
+    Subset rows are free, and a path forgets everything on a link between customers that are not
     neighbours. Both only lower the least cost.
     """
     n, levels, width = len(graph.sizes), max(0, grid.due.max()) + 1, 1 << (NEIGHBOURS - 1)

@@ -17,7 +17,7 @@ LABEL = np.dtype(
     [
         ("cost", np.float64),
         ("load", np.float64),
-        ("state", np.int64),  # a bit for each triple with one member visited
+        ("state", np.int64),  # the remainders in the subset rows
         ("customer", np.int32),
         ("memory", np.int32),  # a bit for each of the customer's neighbours
         ("parent", np.int32),
@@ -41,8 +41,10 @@ class Graph(NamedTuple):
     sizes: Floats
     neighbours: Ints
     bits: Ints  # [j, k]: k's bit in j's memory, or 0
-    members: Ints  # the bits of the triples that a customer is a member of
-    carried: Ints  # [j, k]: the bits of the triples that remember both
+    # A subset row is known by its first bit.
+    members: Ints  # the subset rows with a divisor of 2 that a customer is a member of
+    thirds: Ints  # [j, w]: those with a divisor of 3 where it weighs w; or, at 0, that remember it
+    carried: Ints  # [j, k]: the bits of the subset rows that remember that link
     penalties: Floats  # [j, bit]
 
 
@@ -60,7 +62,7 @@ class Joins(NamedTuple):
 
 
 def reversed_graph(graph: Graph) -> Graph:
-    """A route counts for the same triples in either direction."""
+    """A route counts for the same subset rows in either direction."""
     return graph._replace(leave=graph.back, links=graph.links.T.copy(), back=graph.leave)
 
 
@@ -78,6 +80,29 @@ def penalty(graph: Graph, customer: int, state: int) -> float:
     return total
 
 
+@kernel_step
+def visit(graph: Graph, customer: int, state: int) -> tuple[float, int]:
+    """The penalty for a stop, and the state after it: every cut's remainder, added to at once."""
+    halves = graph.members[customer]
+    light, heavy = graph.thirds[customer, 1], graph.thirds[customer, 2]
+    some, two = state, state >> 1  # at a cut's first bit: whether its remainder is that much
+    counted = some & (halves | heavy) | two & light
+    first = light & ~two | heavy & (two | ~some)
+    second = light & some & ~two | heavy & ~some
+    after = (state ^ halves) & ~(3 * (light | heavy)) | first | second << 1
+    return penalty(graph, customer, counted), after
+
+
+@kernel_step
+def ahead(graph: Graph, customer: int, state: int, other: int) -> int:
+    """A bit for each subset row in which one state has the larger remainder.
+
+    Whatever follows, that makes it count at most once more.
+    """
+    more = state & ~other
+    return int(more & ~((more & graph.thirds[customer, 0]) << 1))
+
+
 @inlined_kernel
 def memory_after(graph: Graph, a: int, b: int, memory: int) -> int:
     kept = 1
@@ -93,7 +118,9 @@ def joining_cost(graph: Graph, a: int, b: int, first: Any, second: Any) -> float
     memory = wide(first.memory)
     if graph.bits[a, b] & memory or memory_after(graph, a, b, memory) & second.memory != 1:
         return np.inf
-    both = penalty(graph, b, first.state & graph.carried[a, b] & second.state)
+    out, home, thirds = first.state & graph.carried[a, b], second.state, graph.thirds[b, 0]
+    counted = out & home & ~(3 * thirds) | (out & home >> 1 | out >> 1 & home) & thirds
+    both = penalty(graph, b, counted)
     return both + surplus_correction(graph, first.load + second.load)
 
 

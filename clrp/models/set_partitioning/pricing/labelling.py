@@ -4,17 +4,20 @@ import heapq
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from clrp.base.numeric import Bools, Floats, Ints
-from clrp.compute.compiling import kernel, kernel_step, lean_kernel, wide
+from clrp.compute.compiling import kernel, kernel_step, wide
 from clrp.models.set_partitioning.pricing.graph import (
     NEIGHBOURS,
     Graph,
     Joins,
+    ahead,
     joining_cost,
     memory_after,
     penalty,
     surplus_correction,
+    visit,
 )
 
 MOST_WORK = 150_000_000  # keeps one call to about half a second
@@ -46,7 +49,7 @@ def label(
     """The paths that may begin a route cheaper than `limit`. None goes on from above `heaviest`.
 
     Labels are taken by rising load. One is dropped if an earlier one at its customer remembers
-    no more and is no dearer, even after paying for the triples that only it has half visited:
+    no more and is no dearer, even after paying for the subset rows in which it is ahead:
     whatever follows the later one can follow the earlier, at no more cost, as the price of a
     route's surplus is convex in its load. Unless it `is_exact`, cost and load alone decide.
     """
@@ -58,15 +61,24 @@ def label(
     fronts, counts = np.empty((n, len(labels) // n), KEPT), np.zeros(n, np.int64)
     closed, queue = np.empty(len(labels)), [(0.0, 0.0, 0)]
     queue.pop()
+    unbeaten, chosen = np.full(n, np.inf), np.empty(n, np.int64)  # the first is beaten_at[:, 0]
+    words = np.zeros(-(-n // 8), np.int64)
+    passes = words.view(np.uint8)
     count, work = 0, 0
     for j in range(n):
         if graph.sizes[j] <= room and graph.leave[j] + onward[int(room), j] < limit:
             new = labels[count]
             new.load = graph.sizes[j]
             new.cost = graph.leave[j] + graph.visits[j] + surplus_correction(graph, new.load)
-            new.customer, new.memory, new.state, new.parent = j, 1, graph.members[j], -1
+            new.customer, new.memory, new.state, new.parent = j, 1, visit(graph, j, wide(0))[1], -1
             closed[count] = np.inf
-            _beat(beaten_at, j, 0, new.cost + penalty(graph, j, new.state & paid))
+            _beat(
+                beaten_at,
+                j,
+                0,
+                new.cost + penalty(graph, j, ahead(graph, j, new.state & paid, wide(0))),
+            )
+            unbeaten[j] = beaten_at[j, 0]
             heapq.heappush(queue, (new.load, new.cost, count))
             count += 1
     while queue:
@@ -79,7 +91,9 @@ def label(
             rival, place = fronts[a, place - 1], place - 1
             if not rival.memory & remembered & ~memory:
                 lead = this.cost - rival.cost - surplus_correction(graph, rival.load)
-                is_dominated = _covers(graph, a, rival.state & paid & ~this.state, lead)
+                is_dominated = _covers(
+                    graph, a, ahead(graph, a, rival.state & paid, this.state), lead
+                )
         work += counts[a] - place
         if is_dominated:
             continue
@@ -96,29 +110,63 @@ def label(
             continue
 
         work += n
-        links, beyond, slack = graph.links[a], onward[int(room - this.load)], limit - linear
-        for b in range(n):
-            cost = linear + links[b] + graph.visits[b]
-            if not links[b] + beyond[b] < slack or graph.bits[a, b] & memory:
-                continue
+        _sift(graph, a, (linear, this.load, memory), onward, limit, unbeaten, used[a], passes)
+        for b in chosen[: _gather(words, chosen)]:
             load = this.load + graph.sizes[b]
-            if load > room:
-                continue
-            used[a, b] = True
-            cost += surplus_correction(graph, load)
-            if cost >= beaten_at[b, 0]:
-                continue
-            state, kept = this.state & graph.carried[a, b], memory_after(graph, a, b, memory)
-            cost += penalty(graph, b, state & graph.members[b])
+            cost = linear + graph.links[a, b] + graph.visits[b] + surplus_correction(graph, load)
+            fine, state = visit(graph, b, this.state & graph.carried[a, b])
+            cost, kept = cost + fine, memory_after(graph, a, b, memory)
             if cost < beaten_at[b, (kept & remembered) >> 1]:
                 new = labels[count]
-                new.cost, new.load, new.state = cost, load, state ^ graph.members[b]
+                new.cost, new.load, new.state = cost, load, state
                 new.customer, new.memory, new.parent = b, kept, index
-                closed[count], worst = np.inf, cost + penalty(graph, b, new.state & paid)
+                closed[count] = np.inf
+                worst = cost + penalty(graph, b, ahead(graph, b, state & paid, wide(0)))
                 _beat(beaten_at, b, (kept & remembered) >> 1, worst)
+                unbeaten[b] = beaten_at[b, 0]
                 heapq.heappush(queue, (load, cost, count))
                 count, work = count + 1, work + 50
     return Labelled(closed[:count], cheapest, used, work, fronts, counts)
+
+
+@kernel_step
+def _sift(
+    graph: Graph,
+    a: int,
+    path: tuple[float, float, int],
+    onward: Floats,
+    limit: float,
+    unbeaten: Floats,
+    used: Bools,
+    passes: Any,
+) -> None:
+    """Mark the customers that a path may go on to. With no branch, this runs on vectors.
+
+    The cost leaves out the surplus and the next penalty, which only add to it.
+    """
+    (cost, load, memory), links, bits = path, graph.links[a], graph.bits[a]
+    beyond, sizes, visits, room = (
+        onward[int(graph.room - load)],
+        graph.sizes,
+        graph.visits,
+        graph.room,
+    )
+    for b in range(len(links)):
+        arrival = cost + links[b]
+        may = (arrival + beyond[b] < limit) & (bits[b] & memory == 0) & (load + sizes[b] <= room)
+        used[b] |= may
+        passes[b] = may & (arrival + visits[b] < unbeaten[b])
+
+
+@kernel_step
+def _gather(words: Ints, chosen: Ints) -> int:
+    """List the places of the bytes that are 1, eight at a time, and count them."""
+    count = 0
+    for k, word in enumerate(words):
+        while word:
+            chosen[count], count = 8 * k + (trailing_zeros(word) >> 3), count + 1
+            word &= word - 1
+    return count
 
 
 @kernel_step
@@ -132,14 +180,14 @@ def _beat(beaten_at: Floats, customer: int, memory: int, cost: float) -> None:
 
 @kernel_step
 def _covers(graph: Graph, customer: int, state: int, amount: float) -> bool:
-    """Whether the amount pays the penalties of these triples."""
+    """Whether the amount pays the penalties of these subset rows."""
     while state and amount >= 0:
         amount -= penalty(graph, customer, state & -state)
         state &= state - 1
     return amount >= 0
 
 
-@lean_kernel
+@kernel
 def join(graph: Graph, out: Labelled, home: Labelled, onward: Floats, joins: Joins) -> int:
     """At each customer, the best route whose load passes the middle there. Return the work.
 
@@ -150,16 +198,24 @@ def join(graph: Graph, out: Labelled, home: Labelled, onward: Floats, joins: Joi
     and the paths that are closed as they stand.
     """
     n, middle, work = len(graph.sizes), graph.room / 2, 0
+    words, chosen, largest = (
+        np.zeros(-(-n // 8), np.int64),
+        np.empty(n, np.int64),
+        graph.sizes.max(),
+    )
+    passes = words.view(np.uint8)
     for a in range(n):
         for place in range(out.counts[a] - 1, -1, -1):
             first = out.fronts[a, place]
-            if first.load > middle:
+            if first.load > middle or first.load + largest <= middle:
                 continue
-            left, work = int(graph.room - first.load), work + n
+            links, beyond, sizes = graph.links[a], onward[int(graph.room - first.load)], graph.sizes
+            cost, carried, work = first.cost, first.load, work + n
             for b in range(n):
-                start, load = first.cost + graph.links[a, b], first.load + graph.sizes[b]
-                if load <= middle or not start + onward[left, b] < _most(graph, joins, b, load):
-                    continue
+                most = _most(graph, joins, b, carried + sizes[b])
+                passes[b] = (carried + sizes[b] > middle) & (cost + links[b] + beyond[b] < most)
+            for b in chosen[: _gather(words, chosen)]:
+                start, load = first.cost + links[b], first.load + sizes[b]
                 for other in range(home.counts[b] - 1, -1, -1):
                     second, work = home.fronts[b, other], work + 1
                     if start + second.cost >= _most(graph, joins, b, load):

@@ -9,7 +9,7 @@ from clrp.compute.budget import Budget
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.pricing.pricer import Priced, Pricer
 from clrp.models.set_partitioning.routes import Routes
-from clrp.models.set_partitioning.subset_row_cuts import Triple, coefficients
+from clrp.models.set_partitioning.subset_row_cuts import SubsetRow, coefficients
 
 _MOST_CANDIDATES = 3000  # the best routes of a pricing, from which varied ones are picked
 
@@ -19,7 +19,7 @@ class PoolPricer:
         self._pricer, self.routes = pricer, routes
         self._features = pricer.space.features(routes)
         self._sizes = routes.total(pricer.sizes)
-        self._triples: list[Triple] = []
+        self._subsets: list[SubsetRow] = []
         self._counts: Any = None
 
     def price(self, duals: Duals, banned: Bools, budget: Budget, *, exact: bool) -> Priced:
@@ -31,9 +31,9 @@ class PoolPricer:
 
     def reduced_costs(self, duals: Duals, banned: Bools) -> Floats:
         costs = self._features @ np.where(banned, np.inf, duals.reduced)
-        if duals.penalties.keys() - self._triples:
-            self._triples = list({*self._triples, *duals.penalties})
-            self._counts = coefficients(self._triples, self.routes, len(self._pricer.sizes))
+        if duals.penalties.keys() - self._subsets:
+            self._subsets = list({*self._subsets, *duals.penalties})
+            self._counts = coefficients(self._subsets, self.routes, len(self._pricer.sizes))
         if duals.penalties:
-            costs += self._counts @ np.array([duals.penalties.get(t, 0) for t in self._triples])
+            costs += self._counts @ np.array([duals.penalties.get(t, 0) for t in self._subsets])
         return costs

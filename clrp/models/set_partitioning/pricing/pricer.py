@@ -15,7 +15,12 @@ from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.pricing.both_ways import BothWays, Searched
 from clrp.models.set_partitioning.pricing.graph import LABEL, NEIGHBOURS, Graph
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
-from clrp.models.set_partitioning.subset_row_cuts import BITS, PackedTriples, packed_triples
+from clrp.models.set_partitioning.subset_row_cuts import (
+    BITS,
+    PackedSubsets,
+    is_linked,
+    packed_subsets,
+)
 
 _MOST_LABELS = 1_500_000  # 60 MB; a pricing that needs more proves nothing
 _HARVEST = 0.1  # in costs a stop: quick pricing also gives routes that are this far from paying
@@ -87,13 +92,14 @@ class Pricer:
         picked = order[_varied(routes.stops, order, len(self.sizes), self.visits)]
         return Priced(routes.pick(picked), rates.min(initial=0) * self.sizes.sum(), proved)
 
-    def _shared(self, duals: Duals) -> tuple[Floats, Ints, Ints, Ints, Ints, Floats]:
+    def _shared(self, duals: Duals) -> tuple[Floats, Ints, Ints, Ints, Ints, Ints, Floats]:
         """The last fields of a graph, which are the same for every depot."""
         n = len(self.sizes)
-        tables = np.zeros(n, np.int64), np.zeros((n, n), np.int64), np.zeros((n, BITS))
+        members, thirds, carried = (np.zeros(shape, np.int64) for shape in (n, (n, 3), (n, n)))
+        tables = members, thirds, carried, np.zeros((n, BITS))
         if duals.penalties:
             amounts = np.array(list(duals.penalties.values()), float)
-            _tabulate(packed_triples(duals.penalties), amounts, *tables)
+            _tabulate(packed_subsets(duals.penalties), amounts, *tables)
         return self.sizes, self._neighbours, self._bits, *tables
 
     def graphs(self, duals: Duals, banned: Bools) -> Iterator[tuple[int, Graph]]:
@@ -114,15 +120,30 @@ class Pricer:
 
 @lean_kernel
 def _tabulate(
-    triples: PackedTriples, amounts: Floats, members: Ints, carried: Ints, penalties: Floats
+    cuts: PackedSubsets,
+    amounts: Floats,
+    members: Ints,
+    thirds: Ints,
+    carried: Ints,
+    penalties: Floats,
 ) -> None:
-    for k, bit in enumerate(triples.bits):
-        remembered = triples.memories[triples.starts[k] : triples.starts[k + 1]]
+    for k, bit in enumerate(cuts.bits):
+        remembered, is_third = (
+            cuts.memories[cuts.starts[k] : cuts.starts[k + 1]],
+            cuts.divisors[k] == 3,
+        )
+        masks = cuts.masks[cuts.starts[k] : cuts.starts[k + 1]]
         for place, a in enumerate(remembered):
-            members[a] |= (place < 3) << bit
-            penalties[a, bit] = amounts[k]
-            for b in remembered:
-                carried[a, b] |= 1 << bit
+            weight = cuts.weights[cuts.starts[k] + place]
+            if is_third:
+                thirds[a, 0] |= 1 << bit
+                thirds[a, weight] |= 1 << bit
+            else:
+                members[a] |= weight << bit
+            penalties[a, bit] = penalties[a, bit + is_third] = amounts[k]
+            for other, b in enumerate(remembered):
+                if is_linked(a, masks[place], b, masks[other]):
+                    carried[a, b] |= (3 if is_third else 1) << bit
 
 
 @kernel
