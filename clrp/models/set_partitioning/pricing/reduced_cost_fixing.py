@@ -23,6 +23,7 @@ from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
 
 _MOST_ROUTES = 40_000  # a longer list is slower to look through than to price anew
+_MOST_PATHS = 400_000  # from one depot: more seldom end in so few routes, and fail slowly
 _MOST_TAG = 2**61  # leaves room in an integer for the customers' keys
 
 
@@ -111,7 +112,8 @@ def _enumerate(
     keys = set_keys(arrays.n)
     travel = np.ascontiguousarray(arrays.costs[np.ix_(nodes, nodes)])
     tags = np.ascontiguousarray(tags[pricer.space.layout.arcs[np.ix_(nodes, nodes)]])
-    costs, complete = enumerate_paths(graph, onward, limit, travel, tags, keys, pricer.labels)
+    labels = pricer.labels[:_MOST_PATHS]
+    costs, complete = enumerate_paths(graph, onward, limit, travel, tags, keys, labels)
     if not complete:
         return None
     routes = cheapest_orders(depot, pricer.labels, costs, keys, tags)
