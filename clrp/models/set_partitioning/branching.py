@@ -20,6 +20,7 @@ from clrp.models.set_partitioning.routes import ArcSpace
 Kind = Literal["opening", "edge", "other"]
 
 _MOST_TRIED = 8  # sums with pseudo-costs that are put forward at a time
+_BREADTH = 0.25  # the power of a sum's number of arcs by which large clusters are tried sooner
 _LEAST_DISTANCE = 0.15  # a rise over a shorter one says little about a unit's change
 
 
@@ -82,9 +83,9 @@ class Family:
         self._rises[split.place] += rises / np.maximum(split.distances, _LEAST_DISTANCE)
         self._tries[split.place] += 1
 
-    def _split(self, index: int, value: float) -> "Split":
-        columns = self._columns[self._starts[index] : self._starts[index + 1]]
-        return Split(self._kind, columns, float(value), self, index)
+    def _split(self, place: int, value: float) -> "Split":
+        columns = self._columns[self._starts[place] : self._starts[place + 1]]
+        return Split(self._kind, columns, float(value), self, place)
 
 
 class Splitter:
@@ -120,7 +121,7 @@ class Splitter:
         if isinstance(space, FleetSpace):
             return [_by_type(space) + families, _last_families(space)]
         for sums in cluster_sums(space.arrays, layout):
-            families.append(Family("edge", sums, 1, np.array(list(map(len, sums))) ** 0.25))
+            families.append(Family("edge", sums, 1, np.array(list(map(len, sums))) ** _BREADTH))
         return [families]
 
 

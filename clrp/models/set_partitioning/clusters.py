@@ -1,4 +1,4 @@
-"""Sums of arcs at clusters of nearby customers, to branch on (after Silva et al. 2024).
+"""Sums of arcs at clusters of nearby customers, to branch on.
 
 An LP evades a branch on one edge by driving the edge beside it, but not a branch on the traffic of
 a whole cluster. Every sum of arcs is whole in every plan, so the clusters need not be good ones.

@@ -14,6 +14,8 @@ from clrp.models.set_partitioning.pricing.reduced_cost_fixing import (
     set_keys,
 )
 
+_EFFORT = 5  # of a pricing with operating rules, against one without
+
 
 def narrow_fleets(
     pricer: FleetPricer,
@@ -27,7 +29,7 @@ def narrow_fleets(
     """As `narrow`. Of the orders of a set that keep the rules, each fleet lists its cheapest."""
     space, passes, m = pricer.space, pricer.passes, pricer.space.arrays.m
     links, keys = pricer.open_links(banned), set_keys(space.arrays.n)
-    arcs, pool = (Arcs.of(links), Arcs.of(links.T)), Listing(is_wanted=listing)
+    arcs, pool = (Arcs.of(links), Arcs.of(links.T)), Listing(is_wanted=listing, effort=_EFFORT)
     alive, served = np.zeros_like(links), np.zeros(space.served.shape, bool)
     for k, graph in pricer.graphs(duals, banned):
         limit = float(limits[space.homes[k]])

@@ -37,14 +37,15 @@ class Narrowed(NamedTuple):
 class Listing:
     """The routes of one fleet after another, for as long as they are few."""
 
-    def __init__(self, *, is_wanted: bool) -> None:
-        self.is_wanted, self._parts = is_wanted, [Routes.of([])]
+    def __init__(self, *, is_wanted: bool, effort: int = 1) -> None:
+        """Where pricing takes several times the `effort`, so many more routes are worth listing."""
+        self.is_wanted, self._parts, self._most = is_wanted, [Routes.of([])], effort * _MOST_ROUTES
 
     def add(self, routes: Routes | None) -> None:
         """None stands for more than could be listed."""
         self._parts += [] if routes is None else [routes]
         count = sum(len(part.fleets) for part in self._parts)
-        self.is_wanted = routes is not None and count <= _MOST_ROUTES
+        self.is_wanted = routes is not None and count <= self._most
 
     def routes(self) -> Routes | None:
         return joined(*self._parts) if self.is_wanted else None
