@@ -128,6 +128,30 @@ DAS150 = Table(
     shares="proofs",
 )
 
+_MODELS = {
+    role: Run(solve, f"--model {role or 'auto'}", 20, threads=2)
+    for role in ("", "set-partitioning", "q-routes")
+}
+
+
+def _gap_to_cheapest(role: str) -> Column:
+    """Every model is measured against the same plan, so that only the bounds differ."""
+    return mean(
+        below(value("lower_bound", role), lambda trial: min(r["cost"] for r in trial.values()))
+    )
+
+
+AUTO = Table(
+    "auto",
+    "instance",
+    each_file(
+        named("tuzun", "P121222") + named("schneider", "600-30-3c") + files("field", most=400),
+        _MODELS,
+    ),
+    {"customers": CUSTOMERS, "seconds": LIMIT}
+    | {f"`{role or 'auto'}`: gap %": _gap_to_cheapest(role) for role in _MODELS},
+)
+
 _AT_SCALE = {
     "seconds to a first plan": mean(_FIRST_PLAN, 1),
     "gap %": mean(GAP),
@@ -200,4 +224,4 @@ THREE_INDEX = Table(
     },
 )
 
-TABLES = [FIELD, BOUND_COST, CVRP, PROOFS, DAS150, SCALE, TOWNS, GROWTH, THREE_INDEX]
+TABLES = [FIELD, BOUND_COST, CVRP, PROOFS, DAS150, AUTO, SCALE, TOWNS, GROWTH, THREE_INDEX]
