@@ -16,7 +16,8 @@ from clrp.models.mip.program import Row
 from clrp.models.mip.tree import Tree
 from clrp.models.set_partitioning import master_rows
 from clrp.models.set_partitioning.ascent.root_ascent import RootAscent
-from clrp.models.set_partitioning.branching import Splitter
+from clrp.models.set_partitioning.branching.splits import Splitter
+from clrp.models.set_partitioning.branching.strong import best_split
 from clrp.models.set_partitioning.column_generation import generate_columns
 from clrp.models.set_partitioning.fixing_policy import FixingPolicy
 from clrp.models.set_partitioning.fleets.pricer import FleetPricer
@@ -28,7 +29,6 @@ from clrp.models.set_partitioning.pricing.pool import PoolPricer
 from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.models.set_partitioning.roots import case_of, first_node, from_each_depot, handed_on
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
-from clrp.models.set_partitioning.strong_branching import best_split
 from clrp.models.set_partitioning.subset_row_cuts import SubsetRow
 from clrp.models.set_partitioning.subset_row_search import HALVES, SHAPES, violated_subsets
 from clrp.models.set_partitioning.tree_top import TreeTop

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import clrp
-from clrp.models.set_partitioning.branching import Splitter
-from clrp.models.set_partitioning.clusters import cluster_sums
+from clrp.models.set_partitioning.branching.clusters import cluster_sums
+from clrp.models.set_partitioning.branching.splits import Splitter
 from clrp.models.set_partitioning.routes import ArcSpace
 from clrp.runtime.run import Run
 from tests.models.set_partitioning.test_set_partitioning import holds, point_of

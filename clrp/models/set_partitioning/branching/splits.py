@@ -11,7 +11,7 @@ from scipy import sparse
 from clrp.base.numeric import Floats, Ints
 from clrp.models.mip.fractions import most_fractional
 from clrp.models.mip.program import Box, Row
-from clrp.models.set_partitioning.clusters import cluster_sums
+from clrp.models.set_partitioning.branching.clusters import cluster_sums
 from clrp.models.set_partitioning.fleets.space import FleetSpace
 from clrp.models.set_partitioning.master_rows import summed
 from clrp.models.set_partitioning.node import Node

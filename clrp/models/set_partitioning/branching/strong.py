@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from clrp.compute.budget import Budget
-from clrp.models.set_partitioning.branching import Split
+from clrp.models.set_partitioning.branching.splits import Split
 from clrp.models.set_partitioning.master import Master
 from clrp.models.set_partitioning.pricing.pool import PoolPricer
 from clrp.models.set_partitioning.pricing.pricer import Pricer

@@ -1,0 +1,1 @@
+"""How a node is split in two: the candidates, and the choice among them."""
