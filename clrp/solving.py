@@ -14,6 +14,7 @@ from clrp.models.model import Model
 from clrp.models.registry import choose_model
 from clrp.plan import Plan
 from clrp.result import Result, Verdict
+from clrp.runtime.lending import Loan, warm_up_seconds
 from clrp.runtime.run import ProgressCallback, Run, Task
 from clrp.series.beside_today import solve_beside_today
 from clrp.series.today import Baseline
@@ -173,7 +174,8 @@ class _Solve:
         self._run, self._method = run, method
         self._model = choose_model(model, run)
         self._bound, self._statistics, self._for_plan = bound, statistics, for_plan
-        self._searched = threading.Event()
+        self._searched, self._bounded = threading.Event(), threading.Event()
+        self._loan = Loan(run)
         self._packed: Plan | None = None
         self._obstacles: list[str] = []  # as the search has seen them, while it has had no plan
 
@@ -201,14 +203,17 @@ class _Solve:
         searching = budget if self._for_plan else self._warm_up()
         proving = min(model.most_threads, budget.threads // 2)
         others = replace(searching, threads=budget.threads - proving)
-        return [partial(self._search, others), partial(self._prove_beside_search, proving)]
+        return [
+            partial(self._search_beside_model, others),
+            partial(self._prove_beside_search, proving),
+        ]
 
     def _warm_up(self) -> Budget:
         """Time for a plan to beat. A small instance has one at once, and need not wait for more."""
         budget, n = self._run.budget, self._run.arrays.n
         # A bound that gives no proof seldom ends early, so the search may get no second turn.
         share = (0.3 if self._model.is_exact else 0.5) if self._for_plan else 0.1
-        return budget.within(min(budget.deadline * share, 1 + (n / 40) ** 2))
+        return budget.within(min(budget.deadline * share, warm_up_seconds(n)))
 
     def _take_turns(self) -> None:
         self._model.bound_quickly()
@@ -224,9 +229,26 @@ class _Solve:
         self._searched.set()
 
     def _prove_beside_search(self, threads: int) -> None:
-        self._model.bound_quickly()
-        self._await_plan()
-        self._model.bound(threads)
+        try:
+            self._model.bound_quickly()
+            self._await_plan()
+            self._model.bound(threads, lambda: self._loan.threads)
+        finally:
+            self._bounded.set()
+
+    def _search_beside_model(self, budget: Budget) -> None:
+        """Only the default search is cut short: any other was asked for, and runs as told."""
+        loan = self._loan
+        may_end = self._model.borrows_threads and self._method == choose_method("auto")
+
+        def is_called_off() -> bool:
+            return loan.has_stalled or (may_end and not self._bounded.is_set() and loan.is_due())
+
+        self._search(replace(budget, is_called_off=is_called_off))
+        loan.threads = budget.threads
+        if loan.has_stalled:
+            self._bounded.wait()
+            self._search(self._run.budget)  # in any time that the model leaves
 
     def _search(self, budget: Budget) -> None:
         run = self._run

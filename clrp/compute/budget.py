@@ -51,10 +51,20 @@ class Budget:
     is_wasted_on: Callable[[frozenset[int]], bool] = lambda depots: False
     # Takes a sentence on what stands in the way, from a search that has found no plan yet.
     report_obstacle: Callable[[str], None] = lambda sentence: None
+    # Whether the work is to end before its deadline, as it has stopped gaining.
+    is_called_off: Callable[[], bool] = lambda: False
+    # Further threads, which other work has no use for at the moment.
+    lent_threads: Callable[[], int] = lambda: 0
+
+    @property
+    def threads_now(self) -> int:
+        return self.threads + self.lent_threads()
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.clock.stopped.is_set() else max(0.0, self.deadline - self.clock.seconds)
+        if self.clock.stopped.is_set() or self.is_called_off():
+            return 0.0
+        return max(0.0, self.deadline - self.clock.seconds)
 
     @property
     def expired(self) -> bool:

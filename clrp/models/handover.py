@@ -1,7 +1,6 @@
 """The Lagrangian bound and set partitioning together: each gets the time while it is gaining."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
@@ -10,21 +9,10 @@ from clrp.models.set_partitioning.branch_and_price import BranchAndPrice
 from clrp.runtime.scoreboard import Scoreboard
 
 _FEW_CUSTOMERS = 15  # up to here, set partitioning needs no help in choosing depots
-_TURNS_A_CUSTOMER = 3  # of the first ascent: the larger the instance, the less the tree will add
+_TURNS_A_CUSTOMER = 2  # of the first ascent: the larger the instance, the less the tree will add
 _MOST_TURNS = 200  # column generation gains more from the time than further turns would
 _ROOT_SHARE = 0.3  # of the time, at most, for that ascent
 _PATIENCE = 0.5  # of the time left, for column generation to beat the bound that it was handed
-
-
-@dataclass(frozen=True)
-class _Trial(Budget):
-    """A budget that also ends once its work has failed."""
-
-    has_failed: Callable[[], bool] = bool
-
-    @property
-    def remaining(self) -> float:
-        return 0.0 if self.has_failed() else super().remaining
 
 
 def prove_by_routes(arrays: Arrays, board: Scoreboard, budget: Budget, *, may_return: bool) -> None:
@@ -34,16 +22,19 @@ def prove_by_routes(arrays: Arrays, board: Scoreboard, budget: Budget, *, may_re
         depots, turns = DepotBranching(arrays, board, budget), _TURNS_A_CUSTOMER * arrays.n
         root = depots.root(min(turns, _MOST_TURNS), budget.within(_ROOT_SHARE * budget.remaining))
 
-    def has_failed() -> bool:
-        since = tree.fruitless_since
-        return since is not None and budget.clock.seconds > since + _PATIENCE * (
-            budget.deadline - since
-        )
+    has_failed = False  # it stays so, whatever the tree still proves as it ends
 
-    trial = _Trial(budget.clock, budget.deadline, threads=budget.threads, has_failed=has_failed)
+    def is_called_off() -> bool:
+        nonlocal has_failed
+        since, now = tree.fruitless_since, budget.clock.seconds
+        if since is not None and now > since + _PATIENCE * (budget.deadline - since):
+            has_failed = True
+        return has_failed
+
+    trial = replace(budget, is_called_off=is_called_off)
     tree = BranchAndPrice(arrays, board, trial if may_return and root else budget)
     if tree.run(depots, root):
         if board.plan is None:
             board.prove_no_plan()
-    elif may_return and depots and root and has_failed():
+    elif depots and root and has_failed:
         depots.search(root)

@@ -67,7 +67,8 @@ class Bounding:
     is_exact: bool = False  # the prover searches a tree
     is_literal: bool = False  # it is being measured, so it gets no help from the radial bound
     quick_share: float = _QUICK_SHARE  # of the time, at most, for the radial bound
-    most_threads: int = 1  # that the prover can keep busy
+    most_threads: int = 1  # that the prover is worth beside a search that is still gaining
+    borrows_threads: bool = False  # it gains more from a stalled search's than the plan would
     show: Callable[[Floats], None] | None = None  # gives a user's variables their values
 
     @property
@@ -81,12 +82,12 @@ class Bounding:
                 budget = budget.within(1 + _FIRST_SECONDS * self.run.arrays.n)
             self.run.bound_relaxed(raise_radial_bound, budget)
 
-    def bound(self, threads: int = 1) -> None:
+    def bound(self, threads: int = 1, lent_threads: Callable[[], int] = lambda: 0) -> None:
         """If the prover fails, the plan and the bound so far still stand."""
         self.run.board.tally.begin()
         try:
             if self.prover and not self.run.budget.expired:
-                self.prover(replace(self.run.budget, threads=threads))
+                self.prover(replace(self.run.budget, threads=threads, lent_threads=lent_threads))
         except InputError:
             raise
         except Exception as error:

@@ -51,11 +51,10 @@ def choose_model(choice: str | Model, run: Run) -> Bounding:
         return Bounding(run, prover, most_threads=-(-run.arrays.m // _DEPOTS_A_THREAD))
     if choice == "auto":
         prover = partial(_set_partitioning, run, may_return=True)
-    is_shared = (
-        name == "set-partitioning" and not run.arrays.has_rules and run.arrays.n > _FEW_FOR_THREADS
-    )
-    threads = -(-run.arrays.m // _PRICED_A_THREAD) if is_shared else 1
-    return Bounding(run, prover, is_exact=True, most_threads=threads)
+    is_shared = name == "set-partitioning" and not run.arrays.has_rules
+    is_wide = is_shared and run.arrays.n > _FEW_FOR_THREADS
+    threads = -(-run.arrays.m // _PRICED_A_THREAD) if is_wide else 1
+    return Bounding(run, prover, is_exact=True, most_threads=threads, borrows_threads=is_shared)
 
 
 def _suitable(arrays: Arrays, seconds: float) -> str:

@@ -45,6 +45,7 @@ class Scoreboard:
         self._folding = folding
         self.plan: Plan | None = None
         self.cost = math.inf
+        self.found_at = math.inf  # on the clock, for the best plan
         self.warnings: list[str] = []
         self.depots = DepotFindings(arrays)
         self.tally = Tally(clock)
@@ -88,7 +89,7 @@ class Scoreboard:
         with self.lock:
             if not review.fault and self._improved_by(cost := checked.cost + review.added_cost):
                 self._best, self._size = review, checked.cost + abs(review.added_cost)
-                self.plan, self.cost = plan, cost
+                self.plan, self.cost, self.found_at = plan, cost, self._clock.seconds
                 self._record()
         return review
 

@@ -11,7 +11,7 @@ Cut = TypeVar("Cut")
 
 
 class Tally:
-    """Only the model's thread writes to it."""
+    """Only the model writes to it."""
 
     def __init__(self, clock: Clock) -> None:
         self.root_bound: float | None = None

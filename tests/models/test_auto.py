@@ -9,6 +9,9 @@ from clrp.base import limits
 from clrp.compute.arrays import Arrays
 from clrp.models import handover, registry
 from clrp.models.lagrangian import depot_branching
+from clrp.models.set_partitioning.branch_and_price import BranchAndPrice
+from clrp.models.set_partitioning.node_solver import NodeSolver
+from clrp.runtime.run import Run
 from tests.models.lagrangian.samples import clustered
 
 
@@ -52,3 +55,20 @@ def test_the_lagrangian_bound_takes_over_from_fruitless_column_generation(monkey
     assert searched[0].proof.bound <= result.lower_bound <= optimum
     named = clrp.solve(instance, method=None, model="set-partitioning", time_limit=300)
     assert (len(searched), named.cost) == (1, pytest.approx(optimum))
+
+
+def test_gains_below_a_branch_are_no_gain_while_a_sibling_holds_the_bound_down(monkeypatch):
+    run, fruitless = Run(clrp.generate(12, 3, seed=2), time_limit=300, threads=1), []
+    tree = BranchAndPrice(run.arrays, run.board, run.budget)
+
+    def process(solver, bound, node, report):
+        if not fruitless:
+            fruitless.append(True)
+            return [(bound, node)] * 2
+        report(50)
+        fruitless.append(tree.fruitless_since is not None)
+        return []
+
+    monkeypatch.setattr(NodeSolver, "process", process)
+    tree.run()
+    assert fruitless == [True, True, False]

@@ -1,6 +1,7 @@
 """The exact models against brute force and each other. CLRP_PROOF_SEEDS widens the sweep."""
 
 import os
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,7 +11,8 @@ import clrp
 from clrp.heuristics import DepotRace
 from clrp.models import handover
 from clrp.models.lagrangian import depot_branching
-from clrp.models.set_partitioning import branch_and_price, fixing_policy, tree_top
+from clrp.models.set_partitioning import branch_and_price, fixing_policy, node_solver, tree_top
+from clrp.models.set_partitioning.branching import splits
 from clrp.models.set_partitioning.pricing import reduced_cost_fixing
 from tests.support import feasible_plans, tiny_instance
 
@@ -18,17 +20,18 @@ SEEDS = int(os.environ.get("CLRP_PROOF_SEEDS", 200))
 
 # Limits that send a small instance down the paths that only large ones would take.
 DEPOTS_FIRST = (handover, "_FEW_CUSTOMERS", 0)
+BY_WALKS = (branch_and_price, "_FEW_FOR_WALKS", 0)
 ROUGH_TOP = (branch_and_price, "_FEW_FOR_TOP", 0)
 ROUTES = {
     "usual": [],
-    "by depots": [DEPOTS_FIRST],
+    "by depots": [DEPOTS_FIRST, BY_WALKS],
     "rough top": [
         DEPOTS_FIRST,
         ROUGH_TOP,
         (branch_and_price, "_DEAR_DEPOTS", 9),
         (tree_top, "_FEW_FOR_SIMPLEX", 0),
     ],
-    "rough sets": [DEPOTS_FIRST, ROUGH_TOP, (branch_and_price, "_DEAR_DEPOTS", 0)],
+    "rough sets": [DEPOTS_FIRST, BY_WALKS, ROUGH_TOP, (branch_and_price, "_DEAR_DEPOTS", 0)],
     "no MIP": [
         DEPOTS_FIRST,
         (fixing_policy, "_MOST_MIP_ROUTES", -1),
@@ -36,6 +39,7 @@ ROUTES = {
     ],
     "no listing": [
         DEPOTS_FIRST,
+        BY_WALKS,
         (reduced_cost_fixing, "_MOST_ROUTES", -1),
         (depot_branching, "_FEW_SETS", 0),
         (depot_branching, "_DEPOTS_SHARE", 9),
@@ -43,13 +47,15 @@ ROUTES = {
 }
 
 
-def prove(instance, start, model, monkeypatch):
+def prove(instance, start, model, monkeypatch, threads=2):
     with monkeypatch.context() as patched:
         patched.setattr(depot_branching, "_NODE_TURNS", 14)
         for change in ROUTES.get(model, []):
             patched.setattr(*change)
         name = "set-partitioning" if model in ROUTES else model
-        result = clrp.solve(instance, method=None, model=name, start=start, time_limit=300)
+        result = clrp.solve(
+            instance, method=None, model=name, start=start, time_limit=300, threads=threads
+        )
     assert not result.warnings
     return result
 
@@ -65,7 +71,7 @@ def test_each_model_finds_the_optimum_and_is_right_about_the_depots(seed, monkey
     instance, plans = enumerated(seed)
     start = plans[[-1, -1, len(plans) // 9, 0][seed // len(ROUTES) % 4]][0] if plans else None
     for model in ("two-index", "three-index", list(ROUTES)[seed % len(ROUTES)]):
-        result = prove(instance, start, model, monkeypatch)
+        result = prove(instance, start, model, monkeypatch, threads=1 + seed % 5 % 2)
         assert result.status == ("optimal" if plans else "infeasible")
         forced = {depot.id for depot in instance.depots if depot.forced == "open"}
         for plan, cost in plans:
@@ -100,10 +106,25 @@ def test_routes_that_are_listed_below_branches_on_edges_keep_the_optimum(seed, m
     first, *others = sorted(best.plan.routes, key=lambda route: -len(route.customers))
     a, b, *rest = first.customers
     start = clrp.Plan([(first.depot, [b, a, *rest]), *others])
-    monkeypatch.setattr(branch_and_price, "_PROGRESS", 9)
-    monkeypatch.setattr(branch_and_price, "_MOST_WORK_FOR_SUBSETS", -1)
+    monkeypatch.setattr(node_solver, "_PROGRESS", 9)
+    monkeypatch.setattr(node_solver, "_MOST_WORK_FOR_SUBSETS", -1)
     monkeypatch.setattr(reduced_cost_fixing, "_MOST_ROUTES", 300)
     deep = prove(instance, start, "no MIP", monkeypatch)
+    assert (deep.status, deep.cost) == ("optimal", pytest.approx(best.cost))
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 25))
+def test_branches_on_loads_keep_the_optimum_where_depots_hold_just_the_demand(seed, monkeypatch):
+    loose = clrp.generate(9, 3, seed=seed, vehicle_capacity=40)
+    loads = np.bincount(np.arange(9) % 3, [customer.demand for customer in loose.customers])
+    depots = [replace(each, capacity=load) for each, load in zip(loose.depots, loads, strict=True)]
+    instance = replace(loose, depots=depots)
+    best = prove(instance, None, "two-index", monkeypatch)
+    monkeypatch.setattr(node_solver, "_PROGRESS", 9)
+    monkeypatch.setattr(node_solver, "_MOST_WORK_FOR_SUBSETS", -1)
+    monkeypatch.setattr(splits, "_COUNTED", 1)
+    monkeypatch.setattr(node_solver, "best_split", lambda candidates, *_: candidates[-1])
+    deep = prove(instance, None, "no MIP", monkeypatch)
     assert (deep.status, deep.cost) == ("optimal", pytest.approx(best.cost))
 
 

@@ -130,7 +130,7 @@ class Relaxation:
         refunds = multipliers.cuts.amounts @ multipliers.cuts.members
         by_load, by_route = self.fleet_prices(multipliers)
         fixed = self.sources.route_costs + by_route
-        threads = min(budget.threads, len(groups), self._most_pricers())
+        threads = min(budget.threads_now, len(groups), self._most_pricers())
         while len(self._pricers) < threads:
             self._pricers.append(self._new_pricer())
 

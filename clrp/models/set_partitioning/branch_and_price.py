@@ -1,74 +1,57 @@
-"""The tree: price a node, then narrow it, cut it or split it."""
+"""The tree of set partitioning: where it starts, and who works on each of its nodes."""
 
 import math
-from functools import partial
+import threading
+from dataclasses import replace
+from functools import cached_property, partial
 
-import numpy as np
-
-from clrp.base.numeric import Floats
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
-from clrp.models.cuts.assignment import cover_cuts, rounding_cuts
-from clrp.models.cuts.capacity import capacity_cuts
 from clrp.models.lagrangian.depot_branching import DepotBranching
 from clrp.models.lagrangian.depot_node import DepotNode, bound_of
-from clrp.models.mip.program import Row
 from clrp.models.mip.tree import Tree
-from clrp.models.set_partitioning import master_rows
 from clrp.models.set_partitioning.ascent.root_ascent import RootAscent
 from clrp.models.set_partitioning.branching.splits import Splitter
-from clrp.models.set_partitioning.branching.strong import best_split
-from clrp.models.set_partitioning.column_generation import generate_columns
-from clrp.models.set_partitioning.fixing_policy import FixingPolicy
 from clrp.models.set_partitioning.fleets.pricer import FleetPricer
 from clrp.models.set_partitioning.fleets.space import FleetSpace
-from clrp.models.set_partitioning.integer_solutions import cuts_against, routes_at
-from clrp.models.set_partitioning.master import Master
-from clrp.models.set_partitioning.node import Node
-from clrp.models.set_partitioning.pricing.pool import PoolPricer
+from clrp.models.set_partitioning.node import Children, Node
+from clrp.models.set_partitioning.node_solver import NodeSolver, WarmMasters
 from clrp.models.set_partitioning.pricing.pricer import Pricer
-from clrp.models.set_partitioning.roots import case_of, first_node, from_each_depot, handed_on
-from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
-from clrp.models.set_partitioning.subset_row_cuts import SubsetRow
-from clrp.models.set_partitioning.subset_row_search import HALVES, SHAPES, violated_subsets
-from clrp.models.set_partitioning.tree_top import TreeTop
+from clrp.models.set_partitioning.roots import case_of, first_node, handed_on
+from clrp.models.set_partitioning.routes import ArcSpace
 from clrp.runtime.scoreboard import Scoreboard
 
-_HIGHEST_FINE = 1e7  # in plan costs; a dearer fine would make the LP unstable
-_LEEWAY = 0.1  # the most that a node may have when it is split
-_HASTY = 0.15  # its leeway while cuts are still closing much of the gap
-_PROGRESS = 0.02  # the share of the gap that a round of cuts must close, to earn another
-_MOST_WORK_FOR_SUBSETS = 0.15  # of pricing's allowance; beyond it, no more subset rows
 _FEW_FOR_ASCENT = 45  # customers with rules, up to which the simplex method alone is quicker
 _FEW_FOR_TOP = 60  # likewise, with no rules
+_FEW_FOR_WALKS = 45  # customers, up to which an LP takes less time than an ascent of each node
 _DEAR_DEPOTS = 0.4  # of the bound: where opening costs more, choosing depots matters most
-_KEPT_MASTERS = 16  # LPs that stay warm, which saves time and costs memory
-_ROOMY_TREE = 2000  # in a larger one, nodes save memory by forgetting their duals
-
-Children = list[tuple[float, Node]]
+_FRUITFUL = 0.02  # of the gap that column generation was handed, once the tree has closed it
 
 
 class BranchAndPrice:
+    """Two nodes may be worked on at once. More would wait for Python's lock, so further threads
+    price depots side by side."""
+
     def __init__(self, arrays: Arrays, board: Scoreboard, budget: Budget) -> None:
         self._arrays, self._board, self._budget = arrays, board, budget
         self._pricer = (
             FleetPricer(FleetSpace(arrays)) if arrays.has_rules else Pricer(ArcSpace(arrays))
         )
         self._space = self._pricer.space
-        self._magnitude = board.magnitude() or 1.0
         self._tree: Tree[Node] = Tree(board, dive=False, opened=lambda node: node.opened)
-        self._fixing = FixingPolicy(self._pricer, self._tree, board, budget)
-        self._splitter = Splitter(self._space)
-        self._masters: dict[int, tuple[Node, Master]] = {}  # by the identity of an open node
-        self._pool_pricer: PoolPricer | None = None  # the latest, as one is dear to make
-        self._latest_routes = Routes.of([(0, [j]) for j in range(arrays.n)])
-        # When column generation began, for as long as it has not beaten the Lagrangian bound.
-        self.fruitless_since: float | None = None
-        self._has_gained = False
+        self._splitter, self._masters = Splitter(self._space), WarmMasters()
+        self._began: float | None = None  # column generation, on the clock
+        self._to_beat = math.inf
         self._first = first_node(self._space)
-        self._top = TreeTop(self._pricer, self._first, board, budget)
+        self._solver = self._new_solver(self._pricer)
         self._depots: DepotBranching | None = None
+        self._depots_lock = threading.Lock()  # its ascents share one graph and one set of tables
         self._root: DepotNode | None = None
+
+    @property
+    def fruitless_since(self) -> float | None:
+        """When column generation began, for as long as the whole tree's bound has hardly risen."""
+        return None if self._tree.bound > self._to_beat else self._began
 
     def run(self, depots: DepotBranching | None = None, root: DepotNode | None = None) -> bool:
         """From the Lagrangian root, if any. Return whether every plan is accounted for."""
@@ -76,192 +59,75 @@ class BranchAndPrice:
         if depots and root and self._starts_by_walks(depots, root):
             start = root.proof.bound, self._first._replace(opened=root.choice.box, source=root)
         elif depots and root:
-            start = root.proof.bound, self._handed_on(depots, root)
+            start = root.proof.bound, self._handed_on(self._solver, depots, root)
         elif isinstance(self._pricer, FleetPricer) and self._arrays.n > _FEW_FOR_ASCENT:
-            first = self._first._replace(routes=self._known_routes(self._first))
+            first = self._first._replace(routes=self._solver.known_routes(self._first))
             ascent = RootAscent(self._pricer, first, self._board, self._budget)
             node = ascent.run()
             start = max(0.0, ascent.bound), node
-        return self._tree.search([start], self._process, self._budget)
+        beside = None if self._arrays.has_rules else self._process_beside
+        return self._tree.search(
+            [start], partial(self._process, self._solver), self._budget, beside
+        )
+
+    def _new_solver(self, pricer: Pricer) -> NodeSolver:
+        def lent_threads() -> int:
+            return max(1, self._budget.threads_now // max(1, self._tree.busy_threads)) - 1
+
+        budget = replace(self._budget, threads=1, lent_threads=lent_threads)
+        shared = self._first, self._tree, self._splitter, self._masters
+        return NodeSolver(pricer, *shared, self._board, budget)
+
+    @cached_property
+    def _second_solver(self) -> NodeSolver:
+        return self._new_solver(Pricer(self._space))
 
     def _starts_by_walks(self, depots: DepotBranching, root: DepotNode) -> bool:
         """Walks branch on depots sooner, but bound the driving less tightly than ng-routes."""
+        if self._arrays.n <= _FEW_FOR_WALKS:
+            return False
         opening = self._arrays.opening_costs @ root.proof.location.opened
         is_driving = self._arrays.n > _FEW_FOR_TOP and opening < _DEAR_DEPOTS * root.proof.bound
         return not is_driving and depots.is_worth_splitting(root)
 
-    def _handed_on(self, depots: DepotBranching, source: DepotNode) -> Node:
+    def _handed_on(self, solver: NodeSolver, depots: DepotBranching, source: DepotNode) -> Node:
         node = self._first._replace(opened=source.choice.box)
         if self._arrays.n <= _FEW_FOR_TOP:
             return handed_on(self._space, depots.relaxation, source, node)
-        routes = self._known_routes(node)
+        routes = solver.known_routes(node)
         return node._replace(case=case_of(self._space, depots.relaxation, source, node, routes))
 
-    def _process(self, bound: float, node: Node) -> Children:
-        board, tree, report = self._board, self._tree, partial(self._report, bound)
+    def _process_beside(self, bound: float, node: Node) -> Children:
+        return self._process(self._second_solver, bound, node)
+
+    def _process(self, solver: NodeSolver, bound: float, node: Node) -> Children:
         if (node.source or node.case) and bound > self._arrays.cost_ceiling:
-            return tree.close(bound, node)
+            return self._tree.close(bound, node)
         if node.source:
-            return self._branch_on_depots(bound, node, node.source)
-        if self.fruitless_since is None and not self._has_gained:
-            self.fruitless_since = self._budget.clock.seconds
-        if node.case:
-            if node.case.is_solved:
-                self._latest_routes = node.case.rough.used[0]
-            return self._top.process(bound, node.case, report, tree.next_bound)
-        master = self._master_of(node, bound)
-        pricer = self._pricer_of(node)
-        generated = generate_columns(
-            master,
-            pricer,
-            node.centre,
-            leeway=node.leeway,
-            hasty=node.leeway > _LEEWAY,
-            board=board,
-            budget=self._budget,
-            report=report,
-        )
-        if generated is None:
-            return tree.abandon(bound, node)
-        proof, converged = generated
-        bound = max(bound, proof.bound) if proof else bound
-        if board.rules_out(bound) or bound > self._arrays.cost_ceiling:
-            return tree.close(bound, self._fixing.fix_openings(node, proof) if proof else node)
-        node = node._replace(
-            routes=master.best_routes(), cuts=master.cuts, centre=proof.duals if proof else None
-        )
-        if not node.pool:
-            self._latest_routes = master.routes.pick(master.amounts > 0)
-        if master.pays_fines:
-            # More routes cannot help an LP that is already below a proved bound.
-            is_cheap = converged or master.value <= bound
-            dearer = node._replace(fine=30 * node.fine) if is_cheap else node._replace(leeway=0)
-            return [(bound, dearer)] if dearer.fine < _HIGHEST_FINE else tree.abandon(bound, node)
-        if proof:
-            wider, (node, settled) = node, self._fixing.narrow(node, master, pricer, proof)
-            if settled is not None:
-                return tree.close(max(bound, settled), node)
-            if node.opened is not wider.opened or node.pool is not wider.pool:
-                return [(bound, node._replace(last_value=-math.inf))]
-        return self._cut_or_split(master, bound, node, converged=converged)
+            return self._branch_on_depots(solver, bound, node, node.source)
+        if self._began is None:
+            self._to_beat = bound + _FRUITFUL * (min(self._board.cost, 1.05 * bound) - bound)
+            self._began = self._budget.clock.seconds
+        children = solver.process(bound, node, lambda proved: self._tree.report(max(bound, proved)))
+        if node.case or len(children) == 1:
+            return children
+        return [(max(each, self._bound_by_depots(child)), child) for each, child in children]
 
-    def _report(self, bound: float, proved: float) -> None:
-        if proved > bound:
-            self.fruitless_since, self._has_gained = None, True
-        self._tree.report(max(bound, proved))
-
-    def _branch_on_depots(self, bound: float, node: Node, source: DepotNode) -> Children:
+    def _branch_on_depots(
+        self, solver: NodeSolver, bound: float, node: Node, source: DepotNode
+    ) -> Children:
         """A set of depots that is still lowest after its own ascent gets column generation."""
         assert self._depots
         if source.choice.is_one_set and source.turns:
-            return [(bound, self._handed_on(self._depots, source))]
-        children = self._depots.process(bound, source, self._tree.report, len(self._tree))
+            return [(bound, self._handed_on(solver, self._depots, source))]
+        with self._depots_lock:
+            children = self._depots.process(bound, source, self._tree.report, len(self._tree))
         return [
             (each, node._replace(opened=child.choice.box, source=child)) for each, child in children
         ]
 
-    def _master_of(self, node: Node, bound: float) -> Master:
-        if id(node) in self._masters:
-            return self._masters.pop(id(node))[1]
-        master = Master(self._space, node, max(self._magnitude, bound))
-        if not node.pool:
-            master.add(self._known_routes(node))
-        return master
-
-    def _pricer_of(self, node: Node) -> Pricer | PoolPricer:
-        if node.pool and not (self._pool_pricer and self._pool_pricer.routes is node.pool):
-            self._pool_pricer = PoolPricer(self._pricer, node.pool)
-        return self._pool_pricer if node.pool and self._pool_pricer else self._pricer
-
-    def _known_routes(self, node: Node) -> Routes:
-        """Routes that served elsewhere give a head start."""
-        best = self._space.routes(self._board.plan) if self._board.plan else Routes.of([])
-        self._pricer.learn(best)
-        known = joined(best, self._latest_routes)
-        return joined(best, from_each_depot(self._space, known, node.opened.upper > 0))
-
-    def _cut_or_split(
-        self, master: Master, bound: float, node: Node, *, converged: bool
-    ) -> Children:
-        point = master.point()
-        gap = min(self._board.cost, 1.05 * master.value) - master.value
-        openings = self._splitter.on_openings(point)
-        splits = openings or self._splitter.on_routes(point)
-        rise = (master.value - node.last_value) / gap if gap > 0 else 0.0
-        progressing = abs(rise) > _PROGRESS or master.value < bound - _LEEWAY * gap
-        if not splits:
-            return self._settle(bound, node, master, self._arc_cuts(point), converged=converged)
-        cuts: list[Row | SubsetRow] = [*self._arc_cuts(point)] if progressing else []
-        master.drop_slack_cuts()
-        if progressing and len(cuts) < self._arrays.n / 5 and not openings:
-            cuts += self._board.tally.count_cuts({"subset-row": self._subsets(master, node)})
-        centre = node.centre.keeping(master.subsets) if node.centre else None
-        node = node._replace(cuts=master.cuts + cuts, centre=centre, last_value=master.value)
-        if cuts:
-            leeway = min(max(abs(rise) / 2, _PROGRESS / 2), _HASTY)
-            return self._again(bound, node._replace(leeway=leeway), master, cuts)
-        if node.leeway > _LEEWAY:
-            return self._again(bound, node._replace(leeway=_LEEWAY), master, [])
-        self._tree.leave_root(bound)
-        best = best_split(splits, master, self._pricer_of(node), gap, self._budget)
-        centre = centre if len(self._tree) < _ROOMY_TREE else None
-        children = best.children(node._replace(centre=centre, last_value=-math.inf, leeway=_LEEWAY))
-        return [(max(bound, self._bound_by_depots(child)), child) for child in children]
-
-    def _again(
-        self, bound: float, node: Node, master: Master, cuts: list[Row | SubsetRow]
-    ) -> Children:
-        """The node goes back to the tree. Its LP is kept warm, if it still stands for the node."""
-        if master.stands_for(node):
-            if cuts:
-                master.add_rows(cuts)
-            self._masters[id(node)] = node, master
-            if len(self._masters) > _KEPT_MASTERS:
-                del self._masters[next(iter(self._masters))]
-        return [(bound, node)]
-
-    def _arc_cuts(self, point: Floats) -> list[Row]:
-        arrays, layout = self._arrays, self._space.layout
-        families = {
-            "opening": master_rows.opening_cuts(layout, point),
-            "capacity": capacity_cuts(arrays, layout, point, thorough=False),
-            "cover": cover_cuts(arrays, layout, point),
-            "rounding": rounding_cuts(arrays, layout, point),
-        }
-        return self._board.tally.count_cuts(families)
-
-    def _subsets(self, master: Master, node: Node) -> list[SubsetRow]:
-        if not node.pool and self._pricer.work_share > _MOST_WORK_FOR_SUBSETS:
-            return []
-        present = None if node.pool else master.subsets
-        shapes = HALVES if self._arrays.has_rules else SHAPES  # a fleet's paths count no thirds
-        return violated_subsets(
-            master.routes, master.amounts, self._arrays.n, present, shapes, self._pricer.work_share
-        )
-
     def _bound_by_depots(self, node: Node) -> float:
-        must, may = (np.array(limit > 0) for limit in node.opened)
-        root = self._root
-        return (
-            bound_of(root._replace(choice=root.choice._replace(must=must, may=may)))
-            if root
-            else 0.0
-        )
-
-    def _settle(
-        self, bound: float, node: Node, master: Master, cuts: list[Row], *, converged: bool
-    ) -> Children:
-        """A whole solution. Its cuts are kept for good, or the same one could come back."""
-        if not cuts:
-            routes = routes_at(self._space, master)
-            fault = self._board.offer(self._space.plan(routes))
-            if self._board.rules_out(bound):
-                return self._tree.close(bound, node)
-            if not converged:
-                return self._again(bound, node._replace(leeway=0), master, [])
-            if fault and self._arrays.has_rules:
-                # It is a hair over a limit, and may stand for an order of its stops that is not.
-                return self._tree.abandon(bound, node)
-            self._tree.close(bound, node)  # the plan that is cut off may be optimal
-            cuts = self._board.tally.count_cuts({"no-good": cuts_against(self._space, routes)})
-        return [(bound, node._replace(rules=node.rules + cuts))]
+        if (root := self._root) is None:
+            return 0.0
+        must, may = (limit > 0 for limit in node.opened)
+        return bound_of(root._replace(choice=root.choice._replace(must=must, may=may)))

@@ -11,7 +11,7 @@ from clrp.models.set_partitioning.pricing.pool import PoolPricer
 from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.runtime.scoreboard import Scoreboard
 
-_FIRST_SHARE = 0.2  # of the way from the centre to the LP's duals
+_FIRST_SHARE = 0.2  # of the way from the centre to the LP's duals; it grows when no route helps
 _EXACT_TIME = 0.2  # the share of the time for proving bounds on the way
 
 
@@ -61,18 +61,17 @@ def generate_columns(
     while latest := master.solve(budget):
         centre = centre or latest
         near = master.value - leeway * (min(board.cost, 1.05 * master.value) - master.value)
-        share, improves = 0.0, False
+        share, improves, is_exact = 0.0, False, pricer.is_exact_cheap
         while not improves and share < 1:
             share += max(stride, share)
-            value, improves = price(trial := centre.towards(latest, share), exact=False)
+            value, improves = price(trial := centre.towards(latest, share), exact=is_exact)
             if value > merit:
                 centre, merit = trial, value
-        started = budget.clock.seconds
+        stride, started = share, budget.clock.seconds
         values.append(master.value)
         stalled = hasty and len(values) > 5 and values[-5] - values[-1] < (values[-1] - near) / 4
         if not improves:
-            value, improves = price(latest, exact=True)
-            if not improves:
+            if is_exact or not price(latest, exact=True)[1]:
                 return Generated(proof, converged=True) if master.solve(budget) else None
             centre, merit = proof.duals if proof else centre, proof.bound if proof else merit
         elif stalled or merit >= near or board.rules_out(merit) or started > next_proof:

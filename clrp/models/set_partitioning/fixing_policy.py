@@ -20,7 +20,7 @@ from clrp.models.set_partitioning.pricing.reduced_cost_fixing import narrow, rou
 from clrp.models.set_partitioning.routes import Routes
 from clrp.runtime.scoreboard import Scoreboard
 
-_MOST_MIP_ROUTES = 1500  # HiGHS usually finishes a MIP over this many in its time
+_MOST_MIP_ROUTES = 300  # over more, further cuts and branches finish sooner than a MIP does
 _MIP_SECONDS = 3  # after this, branching is the better bet
 _MOST_POOLED_ROUTES = 8_000_000  # over all open nodes
 _FIXING_SHARE = 0.05  # of the time, for fixing arcs alone, which gains little with no rules

@@ -27,3 +27,6 @@ class Node(NamedTuple):
     source: DepotNode | None = None  # while the Lagrangian bound is still at work on it
     case: Case | None = None  # while it is at the top of the tree
     fine: float = 1.0  # for breaking the rows, in typical plan costs
+
+
+Children = list[tuple[float, Node]]

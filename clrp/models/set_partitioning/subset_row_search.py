@@ -60,10 +60,9 @@ def violated_subsets(
     support = _Support(stops, amounts, starts, visitors[order])
 
     taken, uses = np.zeros((n, BITS), bool), np.zeros(n)
-    for cut in present or ():
-        taken[list(cut.memory), cut.bit : cut.bit + cut.divisor - 1] = True
     known: dict[SubsetRow, set[Link]] = {}  # a cut that comes up again remembers more
     for cut in present or ():
+        taken[list(cut.memory), cut.bit : cut.bit + cut.divisor - 1] = True
         bare = cut._replace(memory=frozenset(), bit=0, links=None)
         known.setdefault(bare, set()).update(cut.links or ())
     cuts: list[SubsetRow] = []

@@ -11,7 +11,7 @@ from clrp.models.set_partitioning.depots.case import Case, split_by_depots, spli
 from clrp.models.set_partitioning.depots.certifying import Certifier
 from clrp.models.set_partitioning.depots.location_master import LocationMaster
 from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
-from clrp.models.set_partitioning.node import Node
+from clrp.models.set_partitioning.node import Children, Node
 from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.models.set_partitioning.roots import from_each_depot
 from clrp.models.set_partitioning.routes import Routes
@@ -26,8 +26,8 @@ _LEEWAY = 0.1  # by which a solved case's bound may lag: less takes more rounds
 _SUBSETS_LEEWAY = 0.3  # likewise, before more subset rows are added
 _PROGRESS = 0.04  # that subset rows must close, to earn more
 _DOUBT = 0.5  # the cost of the openings' fractions, up to which they gain more than branching
-_MOST_WORK = 0.1  # of pricing's allowance; beyond it, no more subset rows
-_TOO_MUCH_WORK = 0.4  # beyond this, half of them are dropped again
+_MOST_WORK = 0.2  # of pricing's allowance; beyond it, no more subset rows
+_TOO_MUCH_WORK = 0.6  # beyond this, half of them are dropped again
 _LEAST_GAP = 0.3  # in costs a stop, for subset rows: the simplex method closes a smaller one sooner
 _FASTER, _CALMER = 1.6, 0.75  # factors of the pace in a round: wider ones adapt sooner, and swing
 _PACES = 0.02, 20  # a lower one stalls the duals, and a higher one the amounts
@@ -43,7 +43,7 @@ class TreeTop:
 
     def process(
         self, bound: float, case: Case, report: Callable[[float], None], next_bound: float
-    ) -> list[tuple[float, Node]]:
+    ) -> Children:
         """One step of work. `report` is told the rising bound, and another node has the next."""
         if case.is_solved:
             parts = [(max(bound, part.bound), part) for part in self._split(case)]

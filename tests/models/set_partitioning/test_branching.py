@@ -3,6 +3,7 @@ import pytest
 
 import clrp
 from clrp.models.set_partitioning.branching.clusters import cluster_sums
+from clrp.models.set_partitioning.branching.counts import coarse_loads
 from clrp.models.set_partitioning.branching.splits import Splitter
 from clrp.models.set_partitioning.routes import ArcSpace
 from clrp.runtime.run import Run
@@ -54,3 +55,27 @@ def test_the_traffic_between_two_towns_is_one_sum():
         for sums in cluster_sums(space.arrays, space.layout)
     )
     assert (within, between, spokes) == ([1, 1], [1], [3, 3])
+
+
+def two_depots(demands):
+    sites = 2 + len(demands)
+    instance = clrp.Instance.from_arrays(
+        demands=demands, opening_costs=[0, 0], travel=np.ones((sites, sites))
+    )
+    return ArcSpace(Run(instance, time_limit=1).arrays)
+
+
+def test_a_depot_that_trades_a_small_customer_for_a_large_one_is_split_on_its_load():
+    space = two_depots([10, 20])
+    plans = [point_of(space, [(0, [j]), (1, [1 - j])]) for j in (0, 1)]
+    point = 0.6 * plans[0] + 0.4 * plans[1]
+    rows = [row for split in Splitter(space).on_routes(point) for row in split.rows()]
+    first = space.layout.assign[0].tolist()
+    on_load = [(*row.coefficients, row.upper) for row in rows if row.columns.tolist() == first]
+    assert (1, 2, 1) in on_load
+
+
+@pytest.mark.parametrize("demands", [[0, 0, 0], [7, 7, 7], [1e-300] * 3])
+def test_equal_demands_have_no_coarse_load_but_their_count(demands):
+    space = two_depots(demands)
+    assert coarse_loads(space.arrays, space.layout) == []

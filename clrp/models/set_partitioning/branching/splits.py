@@ -1,4 +1,4 @@
-"""Ways to split a node in two: on openings, vehicle counts, assignments, edges and clusters."""
+"""Ways to split a node in two: on openings, counts, assignments, edges and clusters."""
 
 import math
 from collections.abc import Sequence
@@ -12,8 +12,8 @@ from clrp.base.numeric import Floats, Ints
 from clrp.models.mip.fractions import most_fractional
 from clrp.models.mip.program import Box, Row
 from clrp.models.set_partitioning.branching.clusters import cluster_sums
+from clrp.models.set_partitioning.branching.counts import coarse_loads
 from clrp.models.set_partitioning.fleets.space import FleetSpace
-from clrp.models.set_partitioning.master_rows import summed
 from clrp.models.set_partitioning.node import Node
 from clrp.models.set_partitioning.routes import ArcSpace
 
@@ -22,13 +22,14 @@ Kind = Literal["opening", "edge", "other"]
 _MOST_TRIED = 8  # sums with pseudo-costs that are put forward at a time
 _BREADTH = 0.25  # the power of a sum's number of arcs by which large clusters are tried sooner
 _LEAST_DISTANCE = 0.15  # a rise over a shorter one says little about a unit's change
+_COUNTED = 0.1  # finer units are tried once each depot's count of customers is this near to whole
 
 
 class Split(NamedTuple):
     """A sum of variables with a fractional `value` is rounded down, or up."""
 
     kind: Kind
-    columns: Ints
+    columns: Ints  # a variable counts as often as it is listed
     value: float
     family: "Family"
     place: int  # in the family
@@ -38,8 +39,9 @@ class Split(NamedTuple):
         return np.array([self.value % 1, 1 - self.value % 1])
 
     def rows(self) -> list[Row]:
-        below = math.floor(self.value)
-        return [summed(self.columns, upper=below), summed(self.columns, lower=below + 1)]
+        columns, counts = np.unique(self.columns, return_counts=True)
+        row, below = Row(columns, counts.astype(float)), math.floor(self.value)
+        return [row._replace(upper=below), row._replace(lower=below + 1)]
 
     def children(self, node: Node) -> list[Node]:
         if self.kind == "opening":
@@ -103,7 +105,15 @@ class Splitter:
 
     def on_routes(self, point: Floats) -> list[Split]:
         """For a point whose openings are whole. With none, it is a plan."""
-        return next(filter(None, (_splits(tier, point) for tier in self._tiers)), [])
+        counts, (first, *others) = point[self._space.layout.assign].sum(axis=1), self._tiers
+        if np.abs(counts - counts.round()).max() < _COUNTED:
+            first = first + self._coarse_loads
+        return next(filter(None, (_splits(tier, point) for tier in (first, *others))), [])
+
+    @cached_property
+    def _coarse_loads(self) -> list[Family]:
+        arrays, layout = self._space.arrays, self._space.layout
+        return [] if arrays.has_rules else [Family("other", coarse_loads(arrays, layout), 3)]
 
     @cached_property
     def _tiers(self) -> list[list[Family]]:
@@ -122,7 +132,7 @@ class Splitter:
             return [_by_type(space) + families, _last_families(space)]
         for sums in cluster_sums(space.arrays, layout):
             families.append(Family("edge", sums, 1, np.array(list(map(len, sums))) ** _BREADTH))
-        return [families]
+        return [[*families, Family("other", layout.assign, 3)]]
 
 
 def _by_type(space: FleetSpace) -> list[Family]:

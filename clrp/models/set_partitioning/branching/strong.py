@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from clrp.base.numeric import Floats
 from clrp.compute.budget import Budget
 from clrp.models.set_partitioning.branching.splits import Split
 from clrp.models.set_partitioning.master import Master
@@ -28,9 +29,12 @@ def best_split(
         return splits[0]
     base, first = master.value, master.add_idle_rows([split.rows()[0] for split in splits])
 
+    def rises(values: list[float]) -> Floats:
+        clipped = np.clip(np.array(values) - base, _LEAST_RISE * gap, gap)
+        return np.minimum(clipped, _LOPSIDED * clipped.min())
+
     def score(values: list[float]) -> float:
-        low, high = sorted(min(max(value - base, _LEAST_RISE * gap), gap) for value in values)
-        return low * min(high, _LOPSIDED * low) + _LEAST_RISE * gap * high
+        return float(rises(values).prod() + _LEAST_RISE * gap * min(max(values) - base, gap))
 
     trials = [[(first + k, row) for row in split.rows()] for k, split in enumerate(splits)]
     values = master.values_with(trials, base + gap, budget)
@@ -44,8 +48,7 @@ def best_split(
         if score(values[k]) > best_score:
             best, best_score = k, score(values[k])
     for split, each in zip(splits, values, strict=True):
-        rises = np.clip(np.array(each) - base, _LEAST_RISE * gap, gap)
-        split.family.learn(split, np.minimum(rises, _LOPSIDED * rises.min()))
+        split.family.learn(split, rises(each))
     return splits[best]
 
 

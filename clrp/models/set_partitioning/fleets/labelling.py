@@ -22,8 +22,8 @@ from clrp.models.set_partitioning.fleets.resources import (
 from clrp.models.set_partitioning.pricing.graph import (
     Graph,
     memory_after,
-    penalty,
     surplus_correction,
+    visit,
 )
 from clrp.models.set_partitioning.pricing.labelling import MOST_WORK
 
@@ -176,15 +176,11 @@ def step(run: Pass, labels: Any, figures: Floats, index: int, b: int, to: int) -
         if not is_open:
             return False, 25 * work + 50
     new[SIZE] = old[SIZE] + graph.sizes[b]
-    cost += graph.visits[b] + penalty(graph, b, state & graph.members[b])
+    fine, state = visit(graph, b, state)
+    cost += graph.visits[b] + fine
     new[COST] = cost + surplus_correction(graph, new[SIZE])
     made = labels[to]
-    made.customer, made.memory, made.state, made.load = (
-        b,
-        memory,
-        state ^ graph.members[b],
-        new[SIZE],
-    )
+    made.customer, made.memory, made.state, made.load = b, memory, state, new[SIZE]
     made.parent, made.sibling = index if index else -1, -1
     return True, 4 * work + 100
 

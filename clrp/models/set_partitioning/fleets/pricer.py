@@ -55,6 +55,11 @@ class FleetPricer(Pricer):
         self._most_rounds = _EXACT_ROUNDS
         self._candidate_links = np.pad(_near_links(space), (0, 1))  # the last is for padding
 
+    @property
+    def is_exact_cheap(self) -> bool:
+        """Never: its quick pricing tries few fleets and few links."""
+        return False
+
     def learn(self, routes: Routes) -> None:
         """Let quick pricing use these routes' links."""
         self._candidate_links[routes.stops[:, :-1], routes.stops[:, 1:]] = True

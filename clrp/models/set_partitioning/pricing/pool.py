@@ -15,6 +15,8 @@ _MOST_CANDIDATES = 3000  # the best routes of a pricing, from which varied ones 
 
 
 class PoolPricer:
+    is_exact_cheap = True
+
     def __init__(self, pricer: Pricer, routes: Routes) -> None:
         self._pricer, self.routes = pricer, routes
         self._features = pricer.space.features(routes)

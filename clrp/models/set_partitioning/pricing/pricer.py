@@ -24,6 +24,7 @@ from clrp.models.set_partitioning.subset_row_cuts import (
 
 _MOST_LABELS = 1_500_000  # 60 MB; a pricing that needs more proves nothing
 _HARVEST = 0.1  # in costs a stop: quick pricing also gives routes that are this far from paying
+_CHEAP = 0.004  # of its allowance: up to here, exact pricing takes no longer than quick pricing
 _VISITS = 5.0  # of each customer, by the routes of one pricing
 
 
@@ -51,6 +52,10 @@ class Pricer:
         ranks = np.arange(self._neighbours.shape[1])
         np.put_along_axis(self._bits, self._neighbours, 1 << ranks, axis=1)
 
+    @property
+    def is_exact_cheap(self) -> bool:
+        return 0 < self.work_share < _CHEAP
+
     def learn(self, routes: Routes) -> None:
         """Take note of good routes, if quick pricing has any use for them."""
 
@@ -70,7 +75,7 @@ class Pricer:
         An exact search has left some out if the `work_share` is then above 1.
         """
         graphs = list(self.graphs(duals, banned))
-        threads = min(budget.threads, len(graphs))
+        threads = min(budget.threads_now, max(1, len(graphs)))
         self._stores += [np.empty_like(self.labels) for _ in range(threads - len(self._stores))]
         waiting = iter(graphs)  # shared, as one depot can take far longer than another
 
@@ -79,7 +84,7 @@ class Pricer:
             own = (each for each in waiting if not budget.expired)
             return {depot: ways.search(depot, graph, limit, exact=exact) for depot, graph in own}
 
-        with ThreadPoolExecutor(budget.threads, "clrp") as pool:
+        with ThreadPoolExecutor(threads, "clrp") as pool:
             others = pool.map(work, range(1, threads))
             found = dict(sorted(ChainMap(work(0) if graphs else {}, *others).items()))
         if exact:

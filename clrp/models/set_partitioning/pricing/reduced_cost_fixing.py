@@ -67,7 +67,7 @@ def narrow(
     edge_rules: Sequence[Row] = (),
 ) -> Narrowed | None:
     """None if there are too many paths even to label."""
-    tags, kept_rules = _tagged(pricer.space, edge_rules)
+    tags, kept_rules = _tagged(pricer.space, edge_rules if listing else ())
     layout, m = pricer.space.layout, pricer.space.arrays.m
     alive = np.zeros_like(banned)
     alive[layout.opened] = alive[layout.vehicles] = alive[pricer.space.surplus] = True
