@@ -44,6 +44,10 @@ class Choice(NamedTuple):
     def is_one_set(self) -> bool:
         return np.array_equal(self.must, self.may)
 
+    @property
+    def is_empty(self) -> bool:
+        return bool((self.must > self.may).any())
+
     def refined(self) -> "Choice":
         """On a fine grid, for a last evaluation: the usual one gives away a cell for each depot."""
         return self._replace(cells=min(_MOST_CELLS, _MOST_TABLE // len(self.holds)))

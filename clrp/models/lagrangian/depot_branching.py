@@ -23,7 +23,7 @@ from clrp.models.lagrangian.depot_node import (
     split_on,
 )
 from clrp.models.lagrangian.pricing.layout import Layout
-from clrp.models.lagrangian.probing import probed
+from clrp.models.lagrangian.probing import Prober
 from clrp.models.lagrangian.relaxation import Relaxation
 from clrp.models.lagrangian.sources import affordable_sources, each_depot, merged_depots
 from clrp.models.mip.tree import Tree
@@ -71,10 +71,13 @@ class DepotBranching:
         """A tree of its own, which gives bounds and no plans."""
         board = self._board
         tree: Tree[DepotNode] = Tree(board, dive=False, opened=lambda node: node.choice.box)
+        prober = Prober(root, self.tightened, board)
 
         def process(bound: float, node: DepotNode) -> Children:
-            if math.isinf(bound):
-                return tree.close(bound, node)
+            prober.run(self._budget)
+            node = prober.narrowed(node)
+            if math.isinf(bound) or node.choice.is_empty:
+                return tree.close(math.inf, node)
             children = self.process(bound, node, tree.report, len(tree))
             if node.choice.is_one_set and node.turns >= FULL_TURNS:
                 gap = min(board.cost, 1.1 * bound) - bound
@@ -82,7 +85,8 @@ class DepotBranching:
                     tree.stop()
             return children
 
-        tree.search(probed(root, self.tightened, board, self._budget), process, self._budget)
+        tree.search([(root.proof.bound, root)], process, self._budget)
+        prober.run(self._budget)
 
     def root(self, turns: int, budget: Budget) -> DepotNode | None:
         """None if the time was too short for a proof."""
@@ -105,15 +109,20 @@ class DepotBranching:
         used[_plan_of(self._arrays, board)[1]] = True
         if (used > may).any():  # the plan that fixed these depots has been beaten since
             return True
-        planned = root._replace(choice=root.choice._replace(must=used, may=used), turns=0)
+        planned = root._replace(choice=root.choice._replace(must=used, may=used))
         gain = self.tightened(planned) - root.proof.bound
         return gain > _DEPOTS_SHARE * (board.cost - root.proof.bound)
 
-    def tightened(self, node: DepotNode) -> float:
-        """A bound on those of its plans that may tie with the best, from an ascent of its own."""
-        bound, node = -math.inf, node._replace(is_located=False, splits=_SPLITS)
-        while not node.turns and bound <= self._board.tie_limit and bound < math.inf:
-            [(bound, node)] = self.process(bound, node, lambda bound: None, 0)
+    def tightened(self, node: DepotNode, tries: int = 0) -> float:
+        """A bound on those of its plans that may tie with the best, from an ascent of its own.
+
+        The ascent is the longer for each of the `tries` before it.
+        """
+        turns = _NODE_TURNS * _LONGER**tries // _LONGER
+        bound, node = -math.inf, node._replace(is_located=False, splits=_SPLITS, turns=turns)
+        for _ in range(2):  # the location problem, and then the ascent
+            if bound <= self._board.tie_limit and bound < math.inf:
+                [(bound, node)] = self.process(bound, node, lambda bound: None, 0)
         return bound
 
     def process(
