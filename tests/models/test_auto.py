@@ -1,5 +1,7 @@
 """Which bound `auto` runs, and how it passes from one to the other."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 import pytest
@@ -72,3 +74,11 @@ def test_gains_below_a_branch_are_no_gain_while_a_sibling_holds_the_bound_down(m
     monkeypatch.setattr(NodeSolver, "process", process)
     tree.run()
     assert fruitless == [True, True, False]
+
+
+def test_a_proof_starts_without_the_libraries_that_only_long_ones_need():
+    code = "import sys, clrp.models.handover; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not {"networkx", "scipy.cluster"} & set(loaded.stdout.split())

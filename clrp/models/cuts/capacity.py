@@ -1,6 +1,5 @@
 """Subtour and capacity cuts. They assume neither symmetry nor the triangle inequality."""
 
-import networkx as nx
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
@@ -77,6 +76,8 @@ def _most_violated(arrays: Arrays, edges: Floats, sets: Bools) -> Bools:
 
 def minimum_cut(edges: Floats, leaving: Floats) -> Bools:
     """The customers on the far side of a minimum cut, with all depots merged into one node."""
+    import networkx as nx  # slow to import, and most short proofs end without it
+
     depots = len(edges)
     graph = nx.from_numpy_array(np.where(edges > 1e-6, edges, 0))
     graph.add_weighted_edges_from((depots, j, max(0.0, flow)) for j, flow in enumerate(leaving))

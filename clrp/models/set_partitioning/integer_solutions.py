@@ -2,7 +2,6 @@
 
 import math
 
-import networkx as nx
 import numpy as np
 
 from clrp.compute.evaluation import evaluate_routes
@@ -18,6 +17,8 @@ def routes_at(space: ArcSpace, master: Master) -> Routes:
     """The edges make paths, and each is driven the cheaper way, unless rules fix its direction."""
     if isinstance(space, FleetSpace):
         return master.routes.pick(master.amounts > 0.5)
+    import networkx as nx  # slow to import, and most short proofs end without it
+
     arrays, layout, m, point = space.arrays, space.layout, space.arrays.m, master.point()
     links = point[layout.arcs[m:, m:]]
     graph = nx.from_numpy_array(links + links.T > 0.5)

@@ -8,8 +8,6 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
-from scipy.cluster import hierarchy
-from scipy.spatial import distance
 
 from clrp.base.numeric import Ints
 from clrp.compute.arrays import Arrays
@@ -40,6 +38,10 @@ def cluster_sums(arrays: Arrays, layout: Layout) -> list[list[Ints]]:
 
 def _divisions(arrays: Arrays) -> Iterator[list[Ints]]:
     """Into two clusters, then three and so on, by average linkage."""
+    # These are slow to import, and most short proofs end without them.
+    from scipy.cluster import hierarchy
+    from scipy.spatial import distance
+
     if (most := min(_MOST_CLUSTERS, arrays.n // 3)) < 2:
         return
     costs = arrays.costs[arrays.m :, arrays.m :]
