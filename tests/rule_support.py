@@ -1,15 +1,13 @@
-"""Instances with operating rules, and a brute force that tries every order of every route."""
+"""Instances with operating rules."""
 
 import csv
 import math
 from dataclasses import replace
-from itertools import combinations, permutations
 
 import numpy as np
 import pytest
 
 import clrp
-from clrp.rules import fleets_at
 from tests.support import BENCHMARKS, SHARED, tiny_instance
 
 RULE_CASES = SHARED / "cases" / "rules"
@@ -122,47 +120,3 @@ def tiny_ruled_instance(seed, most_customers=6):
         durations=maybe(0.4, rng.integers(0, 45, (size, size))),
         **({} if vehicles else limits()),
     )
-
-
-def feasible_routes(instance):
-    """Every route that keeps the rules by itself, with its cost apart from opening."""
-    ids = [customer.id for customer in instance.customers]
-    for depot in instance.depots:
-        for fleet in fleets_at(instance, depot):
-            for group in (g for size in range(len(ids)) for g in combinations(ids, size + 1)):
-                for order in permutations(group):
-                    route = clrp.Route(depot.id, order, fleet.vehicle)
-                    checked = clrp.check(instance, clrp.Plan([route]))
-                    faults = [v for v in checked.violations if not v.endswith("is not visited")]
-                    if not faults:
-                        yield route, checked.cost - checked.opening_cost
-                    elif any(" holds " in fault or " only " in fault for fault in faults):
-                        break  # no other order mends a load or a tie
-
-
-def ruled_brute_force(instance):
-    """The optimal cost, or None if there is no plan. Only for about six customers."""
-    cheapest = {}
-    for route, cost in feasible_routes(instance):
-        key = frozenset(route.customers), route.depot, route.vehicle
-        if cost < cheapest.get(key, (math.inf,))[0]:
-            cheapest[key] = cost, route
-    options = sorted(((key[0], *value) for key, value in cheapest.items()), key=lambda o: o[1])
-    opening = {depot.id: depot.opening_cost for depot in instance.depots}
-    best = math.inf
-
-    def extend(waiting, routes, cost):
-        nonlocal best
-        if cost + sum(map(opening.get, {route.depot for route in routes})) >= best:
-            return
-        if not waiting:
-            if checked := clrp.check(instance, clrp.Plan(routes)):
-                best = min(best, checked.cost)
-            return
-        first = min(waiting, key=str)
-        for group, more, route in options:
-            if first in group and group <= waiting:
-                extend(waiting - group, [*routes, route], cost + more)
-
-    extend(frozenset(customer.id for customer in instance.customers), [], 0.0)
-    return None if math.isinf(best) else best

@@ -6,7 +6,7 @@ import pytest
 import clrp
 from clrp.result import unproved_result
 from tests.formats.samples import refusal, warm_up
-from tests.rule_support import ruled_brute_force
+from tests.soundness.brute_force import ruled_brute_force
 from tests.studies.samples import AMPLE, BRIEF, SEEDS, assert_true_of, interrupting, tiny
 from tests.support import brute_force, tiny_instance
 

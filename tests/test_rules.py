@@ -11,13 +11,8 @@ import clrp
 from clrp.base.times import as_minutes, clock, span
 from clrp.operating.timetables import timetable
 from clrp.rules import Rule, rules_of
-from tests.rule_support import (
-    RULE_BENCHMARKS,
-    RULE_CASES,
-    clean_tables,
-    needs_rule_cases,
-    ruled_brute_force,
-)
+from tests.rule_support import RULE_BENCHMARKS, RULE_CASES, clean_tables, needs_rule_cases
+from tests.soundness.brute_force import ruled_brute_force
 
 HULL = clrp.Depot("H", x=0, y=0, name="Hull", earliest="06:00", latest="18:00", handling_cost=2)
 YORK = clrp.Customer(1, x=30, y=0, demand=3, name="York", earliest="11:00", service_time=61)

@@ -71,6 +71,11 @@ class Reach:
         travel, minutes = self._travel_paths, self._minute_paths
         return Trip(*(side(depots, customers) for side in (*travel, *minutes)))
 
+    def least_driving(self, depots: Ints, customers: Ints) -> Floats:
+        """No route that serves the customer drives for fewer minutes. Service does not count."""
+        out, back = self._driving_paths
+        return out(depots, customers) + back(depots, customers)
+
     def minutes(self, origins: Ints, destinations: Ints) -> Floats:
         """Between nodes, or 0 where no rule needs them."""
         if self._rules.is_timed and self._rules.driving:
@@ -175,12 +180,20 @@ class Reach:
 
     @cached_property
     def _minute_paths(self) -> tuple[Measure, Measure]:
+        return self._timed_paths(self._rules.service_times)
+
+    @cached_property
+    def _driving_paths(self) -> tuple[Measure, Measure]:
+        service = self._rules.service_times
+        return self._timed_paths(0 * service) if service.any() else self._minute_paths
+
+    def _timed_paths(self, service: Floats) -> tuple[Measure, Measure]:
         driving = self._rules.driving
         if not (self._rules.is_timed and driving):
             return self.minutes, self.minutes
         if driving.table is None and (straight := self._straight(driving.minutes_per_cost)):
             return straight
-        return self._paths(driving.between, self._rules.service_times)
+        return self._paths(driving.between, service)
 
     def _straight(self, factor: float) -> tuple[Measure, Measure] | None:
         """No path is shorter than the straight line, but for what rounding takes off each arc."""

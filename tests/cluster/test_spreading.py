@@ -13,7 +13,8 @@ from clrp.cluster.parcels import carry_out, lightened, pack
 from clrp.cluster.pool import Pool
 from clrp.heuristics import DepotRace
 from clrp.runtime.run import Run
-from tests.rule_support import ruled_brute_force, tiny_ruled_instance
+from tests.rule_support import tiny_ruled_instance
+from tests.soundness.brute_force import ruled_brute_force
 from tests.support import CASES, brute_force, tiny_instance
 
 FLEET = clrp.read(CASES / "fleet-limit.txt")

@@ -7,49 +7,11 @@ import numpy as np
 import pytest
 
 import clrp
-from clrp.compute.arrays import Arrays
-from clrp.compute.budget import Budget, Clock
 from clrp.models import TwoIndex
-from clrp.models.bounds.packing import pack
-from clrp.models.bounds.radial import raise_radial_bound
-from clrp.runtime import reach
-from clrp.runtime.relaxing.relaxation import relax
-from clrp.runtime.run import Run
-from tests.rule_support import feasible_routes, ruled_brute_force, tiny_ruled_instance
+from tests.rule_support import tiny_ruled_instance
+from tests.soundness.brute_force import ruled_brute_force
 
 SEEDS = int(os.environ.get("CLRP_RULE_SEEDS", "100"))
-
-
-@pytest.mark.parametrize("seed", range(SEEDS))
-def test_no_bound_is_above_the_optimum_and_no_infeasibility_is_false(seed):
-    instance = tiny_ruled_instance(seed, 4)
-    best, run = ruled_brute_force(instance), Run(instance, time_limit=200)
-    if run.begin(None):
-        pack(run.arrays, run.board, run.budget)
-        run.bound_relaxed(raise_radial_bound, run.budget)
-    result = run.result()
-    assert result.plan is None
-    assert best is None or (result.status == "unknown" and result.lower_bound <= best + 1e-9)
-
-
-@pytest.mark.parametrize("has_tables", [True, False])
-@pytest.mark.parametrize("seed", range(SEEDS // 2))
-def test_every_route_has_an_image_that_fits_and_is_no_dearer(seed, has_tables, monkeypatch):
-    if not has_tables:
-        monkeypatch.setattr(reach, "_MOST_PAIRS", 0)
-    instance = tiny_ruled_instance(seed, 4)
-    arrays, routes = Arrays(instance), list(feasible_routes(instance))
-    if {j for route, _ in routes for j in route.customers} != {c.id for c in instance.customers}:
-        return
-    relaxation = relax(arrays, reach.Reach(arrays, Budget(Clock(), 200)))
-    for route, cost in routes:
-        image = relaxation.image(clrp.Plan([route]))
-        checked = clrp.check(relaxation.arrays.instance, image)
-        assert all(fault.endswith("is not visited") for fault in checked.violations)
-        ((depot, stops),), extra = relaxation.arrays.routes(image), relaxation.arrays.surcharges
-        price = checked.cost - checked.opening_cost
-        price += 0 if extra is None else extra[depot, stops].sum()
-        assert relaxation.least_charges[stops].sum() + relaxation.unit * price <= cost + 1e-9
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 8))

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 import clrp
-from tests.rule_support import ruled_brute_force, tiny_ruled_instance
+from tests.rule_support import tiny_ruled_instance
+from tests.soundness.brute_force import ruled_brute_force
 from tests.support import tiny_instance
 
 SEEDS = range(int(os.environ.get("CLRP_STUDY_SEEDS", 6)))

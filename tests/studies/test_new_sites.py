@@ -6,7 +6,7 @@ import pytest
 import clrp
 from clrp.result import conclusion
 from tests.formats.samples import file_of, refusal, warm_up
-from tests.rule_support import ruled_brute_force
+from tests.soundness.brute_force import ruled_brute_force
 from tests.studies.samples import AMPLE, TOWNS, assert_true_of
 
 # Two squares of customers, each of whom needs a vehicle, so the best sites are their centres.

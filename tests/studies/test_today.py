@@ -9,7 +9,7 @@ from clrp.result import with_only
 from clrp.series.runner import Runner
 from clrp.series.today import Today
 from tests.formats.samples import refusal, warm_up
-from tests.rule_support import ruled_brute_force
+from tests.soundness.brute_force import ruled_brute_force
 from tests.studies.samples import (
     AMPLE,
     BRIEF,
@@ -20,6 +20,7 @@ from tests.studies.samples import (
     tiny,
     with_depots,
 )
+from tests.support import ROOT
 
 CROSSED = {"Mill": "Easton", "002": "w"}
 
@@ -122,3 +123,17 @@ def test_a_slow_first_solve_leaves_the_other_depots_their_chance(monkeypatch):
     today = Today(TOWNS, CROSSED)
     today.route(runner, 0.25)
     assert today.result().status == "optimal"
+
+
+def test_ctrl_c_before_todays_network_is_routed_still_gives_a_plan(monkeypatch):
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("clrp.series.today.Today.route", interrupted)
+    monkeypatch.setattr("clrp.series.beside_today._LAST_CHANCE", 20)
+    instance = clrp.read(ROOT / "instances" / "swiss-shops-rules.xlsx")
+    result = clrp.solve(instance, baseline=["Bern"], time_limit=10_000)
+    assert (result.interrupted, clrp.check(instance, result.plan).feasible) == (True, True)
+    assert result.warnings == (
+        "today's network could not be routed: the run ended before this was searched",
+    )

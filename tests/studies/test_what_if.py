@@ -8,7 +8,7 @@ from clrp.studies.regret import Regrets
 from clrp.studies.relaxing import relaxes
 from clrp.studies.scenario_findings import change_from
 from tests.formats.samples import refusal, warm_up
-from tests.rule_support import feasible_routes, ruled_brute_force
+from tests.soundness.brute_force import feasible_routes, ruled_brute_force
 from tests.studies.samples import (
     AMPLE,
     BRIEF,
@@ -140,3 +140,15 @@ def test_faulty_scenarios_are_named_together():
     assert "scenario a: its depots differ from the instance's in M" in message
     assert "scenario b: an instance keeps no further columns" in message
     assert "scenario c: expected changes as text" in message
+
+
+@pytest.mark.parametrize(("customers", "most"), [(3, 200), (4000, 50)])
+def test_too_many_scenarios_are_refused_before_any_is_made(customers, most, monkeypatch):
+    instance = clrp.generate(customers, 2)
+    texts = {str(k): f"demand +{k}%" for k in range(most + 1)}
+    for module in ("clrp.studies.scenarios", "clrp.formats.studies.scenarios"):
+        monkeypatch.delattr(f"{module}.changed")
+    with pytest.raises(clrp.InputError, match=f"{most + 1} scenarios are over the limit of {most}"):
+        clrp.compare_scenarios(instance, texts)
+    with pytest.raises(clrp.InputError, match=f"over the limit of {most} for"):
+        clrp.read_scenarios(texts, instance)

@@ -27,6 +27,7 @@ def loads_of(arrays: Arrays, round_trips: Floats) -> list[Load]:
 
     A route of at most T minutes, whose longest round trip is t, serves for at most T − t. So with
     T the longest shift, each service time may be stretched by T / (T − its own round trip).
+    A round trip must not count the service at stops on its way, which is in the sum already.
     """
     rules = arrays.rules
     kinds = list(zip(rules.loads[arrays.m :].T, rules.capacities.T, strict=True))

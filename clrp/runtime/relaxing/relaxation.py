@@ -26,7 +26,7 @@ from clrp.compute.neighbours import is_straight, nearest
 from clrp.instance import Customer, Depot, Instance
 from clrp.plan import Plan
 from clrp.runtime.folding import scaled_travel
-from clrp.runtime.reach import Reach, Trip
+from clrp.runtime.reach import Reach
 from clrp.runtime.relaxing.loads import Load, loads_of, most_within, scarcest
 from clrp.runtime.relaxing.rates import tariff
 
@@ -69,13 +69,10 @@ def relax(arrays: Arrays, reach: Reach) -> Relaxation | None:
         np.logical_or.at(able, groups, reach.able)
         if not able.any(axis=0).all():
             return None
-        trips = reach.shortest(homes[:, None], everyone)
+        trips = _round_trips(reach, homes[:, None], everyone)
     else:
         trips = _from_nearest_depot(arrays, reach)
-    lengths, minutes = (
-        np.where(True if able is None else able, out + back, np.inf)
-        for out, back in (trips[:2], trips[2:])
-    )
+    lengths, minutes = (np.where(True if able is None else able, each, np.inf) for each in trips)
     loads = loads_of(arrays, minutes.min(axis=0))
     load = scarcest(loads)
 
@@ -131,15 +128,20 @@ def _least_opening(arrays: Arrays) -> float:
     return float(arrays.opening_costs[opened].sum())
 
 
-def _from_nearest_depot(arrays: Arrays, reach: Reach) -> Trip:
+def _round_trips(reach: Reach, depots: Ints, customers: Ints) -> tuple[Floats, Floats]:
+    """The least travel, and the least minutes of driving."""
+    trip = reach.shortest(depots, customers)
+    return trip.travel_out + trip.travel_back, reach.least_driving(depots, customers)
+
+
+def _from_nearest_depot(arrays: Arrays, reach: Reach) -> tuple[Floats, Floats]:
     """One row that no depot's trips undercut, where a row for each would be too many."""
     everyone, nothing = np.arange(arrays.n), np.zeros((1, arrays.n))
     if not is_straight(arrays.instance) or arrays.instance.durations is not None:
-        return Trip(nothing, nothing, nothing, nothing)
+        return nothing, nothing
     usable = np.unique(arrays.rules.depots)
-    return reach.shortest(
-        usable[nearest(arrays.instance, arrays.m + everyone, usable, 1).T], everyone
-    )
+    homes = usable[nearest(arrays.instance, arrays.m + everyone, usable, 1).T]
+    return _round_trips(reach, homes, everyone)
 
 
 def _least_handling(arrays: Arrays) -> Floats:

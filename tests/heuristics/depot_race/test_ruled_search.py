@@ -17,7 +17,8 @@ from clrp.heuristics.ruled.annealer import Annealer
 from clrp.heuristics.ruled.route_table import empty_table
 from clrp.heuristics.ruled.tours import Candidate, fleet_tour
 from clrp.heuristics.service import customer_costs
-from tests.rule_support import RULE_BENCHMARKS, clean_tables, ruled_brute_force, tiny_ruled_instance
+from tests.rule_support import RULE_BENCHMARKS, clean_tables, tiny_ruled_instance
+from tests.soundness.brute_force import ruled_brute_force
 from tests.support import needs_benchmarks
 
 SEEDS = int(os.environ.get("CLRP_RULE_SEEDS", "25"))

@@ -16,7 +16,8 @@ import clrp
 from clrp.instance import driving_of
 from clrp.models import ThreeIndex, TwoIndex
 from clrp.rules import fleets_at
-from tests.rule_support import feasible_routes, ruled_brute_force, tiny_ruled_instance
+from tests.rule_support import tiny_ruled_instance
+from tests.soundness.brute_force import feasible_routes, ruled_brute_force
 
 SEEDS = int(os.environ.get("CLRP_RULE_SEEDS", "24"))
 MODELS = [TwoIndex, ThreeIndex, TwoIndex, partial(ThreeIndex, literal=True)]

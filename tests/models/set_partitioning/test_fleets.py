@@ -8,62 +8,28 @@ import numpy as np
 import pytest
 
 import clrp
-from clrp.models.set_partitioning import branch_and_price, fixing_policy
-from clrp.models.set_partitioning.ascent import root_ascent
 from clrp.models.set_partitioning.ascent.relaxed_pricer import RelaxedPricer
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.fleets.narrowing import narrow_fleets
 from clrp.models.set_partitioning.fleets.pricer import FleetPricer
 from clrp.models.set_partitioning.fleets.space import FleetSpace
 from clrp.models.set_partitioning.integer_solutions import exclusion_by_fleets
-from clrp.models.set_partitioning.pricing import reduced_cost_fixing
 from clrp.models.set_partitioning.routes import Routes
 from clrp.models.set_partitioning.subset_row_cuts import coefficients
 from clrp.models.set_partitioning.subset_row_search import HALVES
 from clrp.runtime.run import Run
 from tests.models.samples import random_subset_row
-from tests.rule_support import (
-    RULE_CASES,
-    feasible_routes,
-    needs_rule_cases,
-    ruled_brute_force,
-    tiny_ruled_instance,
-)
+from tests.rule_support import RULE_CASES, needs_rule_cases, tiny_ruled_instance
+from tests.soundness.brute_force import feasible_routes
 
 SEEDS = int(os.environ.get("CLRP_PROOF_SEEDS", 200)) // 4
 
-# Limits that send a small instance down the paths that only large ones would take.
-PATHS = [
-    [],
-    [(fixing_policy, "_MOST_MIP_ROUTES", -1), (fixing_policy, "_WIDEST_GAP", 1e9)],
-    [(reduced_cost_fixing, "_MOST_ROUTES", -1), (fixing_policy, "_WIDEST_GAP", 1e9)],
-    [(branch_and_price, "_FEW_FOR_ASCENT", 0)],
-    [(branch_and_price, "_FEW_FOR_ASCENT", 0), (root_ascent, "_PROBE", 0)],
-]
-
-
-def prove(instance, path, monkeypatch):
-    with monkeypatch.context() as patched:
-        for change in path:
-            patched.setattr(*change)
-        result = clrp.solve(instance, method=None, model="set-partitioning", time_limit=300)
-    assert not result.warnings
-    return result
-
-
-@pytest.mark.parametrize("seed", range(SEEDS))
-def test_it_proves_the_optimum_or_that_there_is_no_plan(seed, monkeypatch):
-    instance = tiny_ruled_instance(seed, 5)
-    optimum = ruled_brute_force(instance)
-    result = prove(instance, PATHS[seed % len(PATHS)], monkeypatch)
-    assert result.status == ("infeasible" if optimum is None else "optimal")
-    assert result.cost == pytest.approx(optimum)
-
 
 @needs_rule_cases
-def test_it_proves_the_shared_cases(monkeypatch):
+def test_it_proves_the_shared_cases():
     for row in csv.DictReader((RULE_CASES / "optima.csv").read_text().splitlines()):
-        result = prove(clrp.read(RULE_CASES / row["folder"]), [], monkeypatch)
+        result = clrp.solve(clrp.read(RULE_CASES / row["folder"]), method=None, time_limit=300)
+        assert not result.warnings
         if row["optimum"] == "infeasible":
             assert result.status == "infeasible"
         else:

@@ -22,7 +22,7 @@ _LATEST_MEANT = 28 * DAY  # a later closing time stands for none, and would only
 
 def has_times(arrays: Arrays) -> bool:
     """Driving times are enough, so that users can state rules of time of their own."""
-    return arrays.instance.speed is not None or arrays.instance.durations is not None
+    return arrays.rules.driving is not None
 
 
 def add_times(model: Any, arrays: Arrays) -> None:

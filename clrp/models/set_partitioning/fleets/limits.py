@@ -24,7 +24,8 @@ class FleetLimits:
         if rules.is_timed and rules.driving:
             minutes = np.where(self.arcs, rules.driving.matrix(), 0)
         self.arcs &= (self._earliest + self._service)[:, None] + minutes <= self._latest
-        self._endless = self._service.sum() + minutes.max(axis=1).sum() + minutes[:m].max()
+        # No route drives and serves for longer. It may be out for longer, since it also waits.
+        self._most_work = self._service.sum() + minutes[m:].max(axis=1).sum() + minutes[:m].max()
         self.travel: Floats = np.where(self.arcs, arrays.costs, 0)
         paces = minutes[self.travel > 0] / self.travel[self.travel > 0]
         self.pace = float(paces.min()) * (1 - 1e-12) if len(paces) else 0.0  # minutes, for travel
@@ -58,10 +59,11 @@ class FleetLimits:
 
     def _resources(self, k: int, i: int, minutes: Legs, travel: Legs) -> Resources:
         arrays, rules, m = self._arrays, self._arrays.rules, self._arrays.m
-        longest = min(rules.max_durations[k], self._endless) + GENEROUS_LATENESS
-        # Once the last window has opened, no route needs to wait or to leave later.
-        opens = self._earliest[i]
-        closes = min(self._latest[i], max(opens, self._earliest[m:].max()) + longest)
+        opens, longest = self._earliest[i], rules.max_durations[k] + GENEROUS_LATENESS
+        # Once the last window has opened, no route needs to wait or to leave later. So it is back
+        # within a shift of then, and within the most work that a route can hold.
+        rest = min(longest, self._most_work + GENEROUS_LATENESS)
+        closes = min(self._latest[i], max(opens, self._earliest[m:].max()) + rest)
         capacities = rules.capacities[k].copy()
         capacities[0] = min(capacities[0], arrays.vehicle_capacities[i])
         binds = capacities < rules.loads.sum(axis=0)
