@@ -63,7 +63,7 @@ class HighsSolver:
         return self.relax(box, budget)
 
     def solve(self, box: Box, budget: Budget, cutoff: float, start: Floats | None) -> Outcome:
-        highs = self._load(box, mip_rel_gap=0.0, mip_improving_solution_save=True)
+        highs = self._load(box, mip_rel_gap=0.0, mip_abs_gap=0.0, mip_improving_solution_save=True)
         self._add_rows(highs, np.arange(len(self._program.row_lower)))
         integer = self._program.integer.astype(np.uint8)
         highs.changeColsIntegrality(len(self._columns), self._columns, integer)

@@ -3,7 +3,7 @@
 import logging
 import math
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -16,16 +16,26 @@ from clrp.models.mip.program import UNFINISHED, Box, Outcome, Program
 
 Ending = pyo.TerminationCondition
 
-# Each solver's own names for its relative gap, which must be 0 for a proof, and its time limit.
-_OPTIONS = {
-    "cbc": ("ratioGap", "seconds"),
-    "cplex": ("mip_tolerances_mipgap", "timelimit"),
-    "glpk": ("mipgap", "tmlim"),
-    "gurobi": ("MIPGap", "TimeLimit"),
-    "highs": ("mip_rel_gap", "time_limit"),
-    "scip": ("limits/gap", "limits/time"),
-    "xpress": ("miprelstop", "timelimit"),
+
+class _Stopping(NamedTuple):
+    """A solver's own names for what makes it stop early."""
+
+    gaps: tuple[str, ...]  # relative gaps and cut-offs, which must be 0 for a proof
+    seconds: str
+    blur: float = 0.0  # a relative tolerance on the objective that no option removes
+
+
+_STOPPING = {
+    "cbc": _Stopping(("ratioGap",), "seconds"),
+    "cplex": _Stopping(("mip_tolerances_mipgap",), "timelimit"),
+    "glpk": _Stopping(("mipgap",), "tmlim", blur=1e-7),  # its tol_obj
+    "gurobi": _Stopping(("MIPGap",), "TimeLimit"),
+    "highs": _Stopping(("mip_rel_gap",), "time_limit"),
+    "scip": _Stopping(("limits/gap",), "limits/time"),
+    "xpress": _Stopping(("miprelstop", "miprelcutoff"), "timelimit"),
 }
+# The widest of their absolute tolerances: CBC's increment and Xpress's mipaddcutoff.
+_ABSOLUTE_GAP = 1e-5
 
 
 def require_solver(name: str) -> None:
@@ -45,7 +55,7 @@ class PyomoSolver:
 
     def __init__(self, name: str, program: Program, magnitude: float) -> None:
         self._name, self._program, self._scale = name, program, cost_scale(magnitude)
-        self._options = next((names for key, names in _OPTIONS.items() if key in name), None)
+        self._stopping = next(filter(None, map(_STOPPING.get, name.split("_"))), None)
         self._model = model = pyo.ConcreteModel()
         model.x = pyo.Var(range(len(program.costs)))
         costs = (program.costs * self._scale).tolist()
@@ -68,9 +78,8 @@ class PyomoSolver:
             known = start is not None and math.isfinite(start[k])
             variable.set_value(float(start[k]) if known else None, skip_validation=True)  # type: ignore[index]
         keywords, allowed = {"load_solutions": False}, max(1, int(budget.remaining))
-        if self._options:
-            gap, seconds = self._options
-            solver.options[gap], solver.options[seconds] = 0, allowed
+        if stopping := self._stopping:
+            solver.options.update(dict.fromkeys(stopping.gaps, 0) | {stopping.seconds: allowed})
         if start is not None and getattr(solver, "warm_start_capable", bool)():
             keywords["warmstart"] = True
         began = time.monotonic()
@@ -92,9 +101,11 @@ class PyomoSolver:
         if not integer.any():
             # Solution files round their values, so an LP's objective is only this exact.
             return Outcome(value - 1e-6 * abs(value), [point], finished=True)
-        if self._options is None:  # its gap is unknown, so only a bound that it states counts
+        if stopping:
+            value -= stopping.blur * abs(value)
+        else:  # its gap is unknown, so only a bound that it states counts
             value = min(value, results.problem.lower_bound / self._scale)
-        return Outcome(value, [point], finished=True)
+        return Outcome(value - _ABSOLUTE_GAP / self._scale, [point], finished=True)
 
     def _add_new_rows(self) -> None:
         program, model = self._program, self._model
