@@ -1,7 +1,5 @@
 """The Lagrangian bound and set partitioning together: each gets the time while it is gaining."""
 
-from dataclasses import replace
-
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.models.lagrangian.depot_branching import DepotBranching
@@ -12,7 +10,6 @@ _FEW_CUSTOMERS = 15  # up to here, set partitioning needs no help in choosing de
 _TURNS_A_CUSTOMER = 2  # of the first ascent: the larger the instance, the less the tree will add
 _MOST_TURNS = 200  # column generation gains more from the time than further turns would
 _ROOT_SHARE = 0.3  # of the time, at most, for that ascent
-_PATIENCE = 0.5  # of the time left, for column generation to beat the bound that it was handed
 
 
 def prove_by_routes(arrays: Arrays, board: Scoreboard, budget: Budget, *, may_return: bool) -> None:
@@ -22,19 +19,9 @@ def prove_by_routes(arrays: Arrays, board: Scoreboard, budget: Budget, *, may_re
         depots, turns = DepotBranching(arrays, board, budget), _TURNS_A_CUSTOMER * arrays.n
         root = depots.root(min(turns, _MOST_TURNS), budget.within(_ROOT_SHARE * budget.remaining))
 
-    has_failed = False  # it stays so, whatever the tree still proves as it ends
-
-    def is_called_off() -> bool:
-        nonlocal has_failed
-        since, now = tree.fruitless_since, budget.clock.seconds
-        if since is not None and now > since + _PATIENCE * (budget.deadline - since):
-            has_failed = True
-        return has_failed
-
-    trial = replace(budget, is_called_off=is_called_off)
-    tree = BranchAndPrice(arrays, board, trial if may_return and root else budget)
+    tree = BranchAndPrice(arrays, board, budget, may_give_up=may_return and root is not None)
     if tree.run(depots, root):
         if board.plan is None:
             board.prove_no_plan()
-    elif depots and root and has_failed:
+    elif depots and root and tree.trial.has_failed:
         depots.search(root)

@@ -11,6 +11,7 @@ from clrp.base import limits
 from clrp.compute.arrays import Arrays
 from clrp.models import handover, registry
 from clrp.models.lagrangian import depot_branching
+from clrp.models.set_partitioning import branch_and_price
 from clrp.models.set_partitioning.branch_and_price import BranchAndPrice
 from clrp.models.set_partitioning.node_solver import NodeSolver
 from clrp.runtime.run import Run
@@ -48,7 +49,7 @@ def test_the_lagrangian_bound_takes_over_from_fruitless_column_generation(monkey
     instance, searched = clrp.generate(12, 3, seed=2), []
     optimum = clrp.solve(instance, threads=1, time_limit=300).cost
     monkeypatch.setattr(handover, "_FEW_CUSTOMERS", 0)
-    monkeypatch.setattr(handover, "_PATIENCE", -1)
+    monkeypatch.setattr(branch_and_price, "_PATIENCE", -1)
     monkeypatch.setattr(
         depot_branching.DepotBranching, "search", lambda _, root: searched.append(root)
     )
@@ -68,10 +69,12 @@ def test_gains_below_a_branch_are_no_gain_while_a_sibling_holds_the_bound_down(m
             fruitless.append(True)
             return [(bound, node)] * 2
         report(50)
-        fruitless.append(tree.fruitless_since is not None)
+        tree.trial.has_failed = False
+        fruitless.append(tree.trial.is_over())
         return []
 
     monkeypatch.setattr(NodeSolver, "process", process)
+    monkeypatch.setattr(branch_and_price, "_PATIENCE", -1)
     tree.run()
     assert fruitless == [True, True, False]
 

@@ -2,7 +2,6 @@
 
 import heapq
 from collections.abc import Iterator
-from functools import cache
 from itertools import count
 
 import numpy as np
@@ -28,7 +27,7 @@ class DepotSets:
         self._forced = frozenset(np.flatnonzero(arrays.forced_open).tolist())
         self._optional = np.flatnonzero(arrays.can_serve.any(axis=1) & ~arrays.forced_open).tolist()
         self._estimates = Estimates(arrays)
-        self._adjacent = cache(self._find_adjacent)
+        self._neighbours: dict[DepotSet, list[tuple[float, DepotSet]]] = {}
         self._around: dict[DepotSet, list[DepotSet]] = {}
         self._seen: dict[DepotSet, None] = {}  # a set whose order is certain
         self.estimate = self._estimates.of
@@ -70,7 +69,7 @@ class DepotSets:
     def around(self, depots: DepotSet) -> list[DepotSet]:
         """The best usable sets that are one move away, best first."""
         if depots not in self._around:
-            near = (neighbour for _, neighbour in self._adjacent(depots, roomy=True))
+            near = (neighbour for _, neighbour in self._find_adjacent(depots, roomy=True))
             self._around[depots] = sorted(filter(self.is_usable, near), key=self._order)
         return self._around[depots]
 
@@ -112,6 +111,11 @@ class DepotSets:
             hopeful = (d for quick, d in self._adjacent(depots) if quick < limit)
             paying = (d for d in hopeful if not budget.expired and self.estimate(d) < limit)
             depots = next(paying, depots)
+
+    def _adjacent(self, depots: DepotSet) -> list[tuple[float, DepotSet]]:
+        if depots not in self._neighbours:
+            self._neighbours[depots] = self._find_adjacent(depots)
+        return self._neighbours[depots]
 
     def _find_adjacent(self, depots: DepotSet, roomy: bool = False) -> list[tuple[float, DepotSet]]:
         """The sets one move away that look best, each with its quick estimate."""

@@ -60,7 +60,7 @@ class Annealer:
         self._leg = self._spacing * arrays.rules.cost_factors.mean()
         self._best_rank = math.inf, math.inf
         self._generator = np.random.default_rng([budget.seed, 1])  # apart from its callers' draws
-        self._setting = lru_cache(_SETTINGS)(self._find_setting)
+        self._setting = lru_cache(_SETTINGS)(partial(_setting_of, arrays, self._spacing))
         rows = min(_MOST_ROWS, 2 ** math.ceil(math.log2(_ROWS_A_CUSTOMER * arrays.n)))
         self.table = empty_table(
             rows, arrays.n
@@ -96,7 +96,7 @@ class Annealer:
         if self.budget.expired and generator is not first:  # there is always one plan
             return None
         arrays, budget = self.arrays, self.budget.within(effort.seconds)
-        setting, usable = self._setting(job.depots), self._usable(job.depots)
+        setting, usable = self._setting(job.depots), _usable(arrays, job.depots)
         setting = setting._replace(leg=self._leg + _TRIP_SHARE * setting.trip)
         limits = safe_limit(arrays.capacities), arrays.max_vehicles, arrays.rules.counts
         allowance = Allowance(usable, *limits, job.pays_opening)
@@ -144,20 +144,22 @@ class Annealer:
         keys = generator.normal(0, self._spacing, len(missing)) - setting.remoteness[is_missing]
         return tour, chained(self.network, missing[np.argsort(keys, kind="stable")])
 
-    def _usable(self, depots: DepotSet) -> Ints:
-        return np.array([i for i in sorted(depots) if self.arrays.max_vehicles[i]], np.int64)
 
-    def _find_setting(self, depots: DepotSet) -> Setting:
-        arrays, rules, usable = self.arrays, self.arrays.rules, self._usable(depots)
-        customers = np.arange(arrays.n)
-        near = np.zeros((arrays.m + arrays.n, min(_NEAR_DEPOTS, len(usable))), np.uint32)
-        for part in batches(arrays.n, len(usable)):
-            order = np.argsort(customer_costs(arrays, usable, customers[part]), 1, kind="stable")
-            near[arrays.m :][part] = usable[order[:, : near.shape[1]]]
-        remoteness: Floats = arrays.between(near[arrays.m :, 0], arrays.m + customers)
-        remoteness = np.where(np.isfinite(remoteness), remoteness, 0)
-        fleets = np.isin(rules.depots, usable)
-        factor, route_cost = rules.cost_factors[fleets].mean(), rules.route_costs[fleets].mean()
-        away = factor * remoteness.mean()
-        leg = factor * self._spacing
-        return Setting(near, remoteness, leg, 2 * away + route_cost + leg or 1.0)
+def _usable(arrays: Arrays, depots: DepotSet) -> Ints:
+    return np.array([i for i in sorted(depots) if arrays.max_vehicles[i]], np.int64)
+
+
+def _setting_of(arrays: Arrays, spacing: float, depots: DepotSet) -> Setting:
+    rules, usable = arrays.rules, _usable(arrays, depots)
+    customers = np.arange(arrays.n)
+    near = np.zeros((arrays.m + arrays.n, min(_NEAR_DEPOTS, len(usable))), np.uint32)
+    for part in batches(arrays.n, len(usable)):
+        order = np.argsort(customer_costs(arrays, usable, customers[part]), 1, kind="stable")
+        near[arrays.m :][part] = usable[order[:, : near.shape[1]]]
+    remoteness: Floats = arrays.between(near[arrays.m :, 0], arrays.m + customers)
+    remoteness = np.where(np.isfinite(remoteness), remoteness, 0)
+    fleets = np.isin(rules.depots, usable)
+    factor, route_cost = rules.cost_factors[fleets].mean(), rules.route_costs[fleets].mean()
+    away = factor * remoteness.mean()
+    leg = factor * spacing
+    return Setting(near, remoteness, leg, 2 * away + route_cost + leg or 1.0)

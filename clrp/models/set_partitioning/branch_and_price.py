@@ -26,32 +26,49 @@ _FEW_FOR_TOP = 60  # likewise, with no rules
 _FEW_FOR_WALKS = 45  # customers, up to which an LP takes less time than an ascent of each node
 _DEAR_DEPOTS = 0.4  # of the bound: where opening costs more, choosing depots matters most
 _FRUITFUL = 0.02  # of the gap that column generation was handed, once the tree has closed it
+_PATIENCE = 0.5  # of the time left, for column generation to close that much
+
+
+class _Trial:
+    """Whether column generation has had its time, and has hardly raised the whole tree's bound."""
+
+    def __init__(self, tree: Tree[Node], budget: Budget) -> None:
+        self._tree, self._budget = tree, budget
+        self._due = self._to_beat = math.inf
+        self.has_failed = False  # it stays so, whatever the tree still proves as it ends
+
+    def begin(self, bound: float, cost: float) -> None:
+        if math.isinf(self._due):
+            self._to_beat = bound + _FRUITFUL * (min(cost, 1.05 * bound) - bound)
+            self._due = self._budget.clock.seconds + _PATIENCE * self._budget.remaining
+
+    def is_over(self) -> bool:
+        if self._budget.clock.seconds > self._due and self._tree.bound <= self._to_beat:
+            self.has_failed = True
+        return self.has_failed
 
 
 class BranchAndPrice:
     """Two nodes may be worked on at once. More would wait for Python's lock, so further threads
     price depots side by side."""
 
-    def __init__(self, arrays: Arrays, board: Scoreboard, budget: Budget) -> None:
-        self._arrays, self._board, self._budget = arrays, board, budget
+    def __init__(
+        self, arrays: Arrays, board: Scoreboard, budget: Budget, *, may_give_up: bool = False
+    ) -> None:
+        self._arrays, self._board = arrays, board
         self._pricer = (
             FleetPricer(FleetSpace(arrays)) if arrays.has_rules else Pricer(ArcSpace(arrays))
         )
         self._space = self._pricer.space
         self._tree: Tree[Node] = Tree(board, dive=False, opened=lambda node: node.opened)
         self._splitter, self._masters = Splitter(self._space), WarmMasters()
-        self._began: float | None = None  # column generation, on the clock
-        self._to_beat = math.inf
+        self.trial = _Trial(self._tree, budget)
+        self._budget = replace(budget, is_called_off=self.trial.is_over) if may_give_up else budget
         self._first = first_node(self._space)
         self._solver = self._new_solver(self._pricer)
         self._depots: DepotBranching | None = None
         self._depots_lock = threading.Lock()  # its ascents share one graph and one set of tables
         self._root: DepotNode | None = None
-
-    @property
-    def fruitless_since(self) -> float | None:
-        """When column generation began, for as long as the whole tree's bound has hardly risen."""
-        return None if self._tree.bound > self._to_beat else self._began
 
     def run(self, depots: DepotBranching | None = None, root: DepotNode | None = None) -> bool:
         """From the Lagrangian root, if any. Return whether every plan is accounted for."""
@@ -71,8 +88,10 @@ class BranchAndPrice:
         )
 
     def _new_solver(self, pricer: Pricer) -> NodeSolver:
+        whole, tree = self._budget, self._tree  # `self` would make a cycle, and keep the labels
+
         def lent_threads() -> int:
-            return max(1, self._budget.threads_now // max(1, self._tree.busy_threads)) - 1
+            return max(1, whole.threads_now // max(1, tree.busy_threads)) - 1
 
         budget = replace(self._budget, threads=1, lent_threads=lent_threads)
         shared = self._first, self._tree, self._splitter, self._masters
@@ -105,9 +124,7 @@ class BranchAndPrice:
             return self._tree.close(bound, node)
         if node.source:
             return self._branch_on_depots(solver, bound, node, node.source)
-        if self._began is None:
-            self._to_beat = bound + _FRUITFUL * (min(self._board.cost, 1.05 * bound) - bound)
-            self._began = self._budget.clock.seconds
+        self.trial.begin(bound, self._board.cost)
         children = solver.process(bound, node, lambda proved: self._tree.report(max(bound, proved)))
         if node.case or len(children) == 1:
             return children

@@ -1,5 +1,7 @@
 """The paths to each customer that no other beats, and how they complete a path from the far end."""
 
+import math
+import mmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,7 +47,17 @@ class Effort(NamedTuple):
 
 def empty_fronts(n: int, columns: int) -> Fronts:
     shape = n, min(_WIDEST, _MOST_PATHS // n)
-    return Fronts(np.empty((*shape, columns)), np.empty((*shape, 3), np.int64), np.zeros(n, int))
+    figures, marks = _reserved((*shape, columns), np.float64), _reserved((*shape, 3), np.int64)
+    return Fronts(figures, marks, np.zeros(n, int))
+
+
+def _reserved(shape: tuple[int, ...], dtype: type) -> Any:
+    """Most fronts stay short, and this takes memory only for what is written.
+
+    NumPy would ask for huge pages, so that the first path of each front took its whole row.
+    """
+    pages = mmap.mmap(-1, math.prod(shape) * np.dtype(dtype).itemsize, access=mmap.ACCESS_COPY)
+    return np.frombuffer(pages, dtype).reshape(shape)
 
 
 @kernel_step
