@@ -186,7 +186,7 @@ class _Solve:
         if run.board.plan is None and self._packed and not run.board.offer(self._packed):
             run.board.warnings.append("the search found no plan: this one only fits the demands")
         result = self._model.finish(statistics=self._statistics, has_run=self._bound)
-        if result.status == "unknown" and self._obstacles:
+        if result.status == "unknown" and self._obstacles and not result.interrupted:
             return replace(result, warnings=(*result.warnings, self._obstacles[-1]))
         return result
 

@@ -10,6 +10,9 @@ MOST_WRITTEN_MATRIX_SITES = 10_000  # as text, that many costs fill about a giga
 # Above this an instance is large. A matrix is quicker to look up than a rule, but takes 32 MB here
 # and grows with the square.
 MOST_SMALL_SITES = 2_000
+# Each plan is checked in every scenario, so the work that no time limit can cut short grows with
+# the square of their number, and with the customers.
+_MOST_SCENARIOS, _MOST_IN_SCENARIOS, _SCENARIOS_AT_ANY_SIZE = 200, 200_000, 10
 MOST_BYTES = 250_000_000  # a full matrix of 6,000 places
 
 SIZE_ADVICE = "give positions or a road network in place of a matrix, or use Instance.from_arrays"
@@ -30,6 +33,15 @@ def require_size(customers: int, depots: int) -> None:
         raise InputError(
             f"{depots:,} depots are over the limit of {MOST_DEPOTS:,}: "
             "keep the most promising sites of each area"
+        )
+
+
+def require_few_scenarios(count: int, customers: int) -> None:
+    most = max(_SCENARIOS_AT_ANY_SIZE, _MOST_IN_SCENARIOS // max(1, customers))
+    if count > (most := min(most, _MOST_SCENARIOS)):
+        raise InputError(
+            f"{count:,} scenarios are over the limit of {most} for {customers:,} customers: keep "
+            "those that differ most, or solve each by itself"
         )
 
 

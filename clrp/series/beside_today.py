@@ -9,6 +9,7 @@ from clrp.heuristics.registry import choose_method
 from clrp.instance import Instance
 from clrp.plan import Plan
 from clrp.result import Progress, Result
+from clrp.series.cases import NO_PLAN
 from clrp.series.runner import Runner
 from clrp.series.today import Baseline, Today
 
@@ -16,6 +17,7 @@ from clrp.series.today import Baseline, Today
 BASELINE_SHARE = 0.25
 _LEAST_SHARE = 0.1  # that the solve itself keeps, if today's network overruns
 _MOMENT = 0.01  # seconds in which a solve after Ctrl-C only takes up its start
+_LAST_CHANCE = 1.5  # seconds at most, if it has none and must search for a first plan
 
 
 def solve_beside_today(
@@ -41,20 +43,30 @@ def solve_beside_today(
     is_plain = isinstance(options.get("model", ""), str)  # a user's own model may refuse the plan
     if start is None and routed is not None and is_plain and check(instance, routed):
         start = routed
-    left = _MOMENT if runner.interrupted else max(runner.time_left, _LEAST_SHARE * time_limit)
+    left = max(runner.time_left, _LEAST_SHARE * time_limit)
+    if runner.interrupted:
+        left = _MOMENT if start and check(instance, start) else min(_LAST_CHANCE, time_limit)
+        shared["progress"], options["scheduler"] = _stop_at_a_plan, None
     result = solve(instance, start=start, time_limit=left, **shared, **options)
     if not is_plain:
         runner.warnings.append("today's network is priced without the model's own rules and costs")
+    # A search that was cut short shows nothing about the rules.
+    warnings = [w for w in result.warnings if not (runner.interrupted and w.startswith(NO_PLAN))]
     return with_today(
         replace(
             result,
             seconds=spent + result.seconds,
             history=tuple(replace(now, seconds=spent + now.seconds) for now in result.history),
             interrupted=result.interrupted or runner.interrupted,
-            warnings=(*runner.warnings, *result.warnings),
+            warnings=(*runner.warnings, *warnings),
         ),
         today,
     )
+
+
+def _stop_at_a_plan(now: Progress) -> None:
+    if now.cost is not None:
+        raise KeyboardInterrupt
 
 
 def with_today(result: Result, today: Today) -> Result:

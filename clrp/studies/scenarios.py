@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import permutations
 
+from clrp.base.limits import require_few_scenarios
 from clrp.base.wording import notebook_summary
 from clrp.errors import Faults, InputError, listing
 from clrp.instance import Instance
@@ -25,6 +26,7 @@ from clrp.studies.starts import substituted
 # Shares of the time that is left. The base case gives the others a start; and the networks leave a
 # little, because pricing them may turn up a better one.
 _BASE_SHARE, _SCENARIOS_SHARE, _NETWORKS_SHARE, _SECOND_SHARE = 0.12, 0.45, 0.8, 0.7
+_COMPARING_SHARE = 0.03  # at most, to find the scenarios that can share a bound
 _RETRY_SHARE = 0.2  # for scenarios that have no plan yet, and each try at a network for them all
 
 
@@ -93,7 +95,7 @@ def compare_scenarios(
         scheduler: The address of a Dask cluster, whose workers then solve cases side by side.
     """
     runner = Runner(solve, instance, time_limit, threads, seed, progress, scheduler)
-    table = _Table({BASE: instance} | _variants(instance, scenarios))
+    table = _Table({BASE: instance} | _variants(instance, scenarios), runner)
     runner.start_from(start, table.cases[BASE])
     today = None if baseline is None else tuple(network_of(instance, baseline)[0])
     if today is not None:
@@ -121,6 +123,7 @@ def compare_scenarios(
 def _variants(instance: Instance, scenarios: Mapping[str, str | Instance]) -> dict[str, Instance]:
     if not isinstance(scenarios, Mapping) or not scenarios:
         raise InputError("give a dictionary of scenarios, such as {'Growth': 'demand +20%'}")
+    require_few_scenarios(len(scenarios), len(instance.customers))
     faults, variants = Faults(), {}
     ids = {str(depot.id) for depot in instance.depots}
     for name, given in scenarios.items():
@@ -143,15 +146,16 @@ def _variants(instance: Instance, scenarios: Mapping[str, str | Instance]) -> di
 class _Table:
     """A case for each scenario, and within it one for each network. All share their plans."""
 
-    def __init__(self, variants: dict[str, Instance]) -> None:
+    def __init__(self, variants: dict[str, Instance], runner: Runner) -> None:
         plans: list[Plan] = []
         self.cases = {name: Case(name, v, Prices(v, plans)) for name, v in variants.items()}
         self.cells: dict[Network, dict[str, Case]] = {}
         self._ids = [depot.id for depot in variants[BASE].depots]
+        end = runner.clock.seconds + _COMPARING_SHARE * runner.time_left
         self._relaxations = [
             (easy, hard)
             for easy, hard in permutations(variants, 2)
-            if relaxes(variants[easy], variants[hard])
+            if runner.clock.seconds < end and relaxes(variants[easy], variants[hard])
         ]
         for easy, hard in self._relaxations:
             self.cases[hard].easier.append(self.cases[easy])

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from clrp.base.limits import require_few_scenarios
 from clrp.base.numeric import show
 from clrp.base.times import as_minutes
 from clrp.errors import Faults, InputError, InputWarning, warn
@@ -69,18 +70,21 @@ def read_all_scenarios(
     """The scenarios, and the titles of the further columns that they draw on."""
     columns = FurtherColumns(tables, instance, Reading(named_mark(decimal), encoding=encoding))
     faults, variants = Faults(), dict[str, Instance]()
-    for source in sources:
-        entries: Iterator[Entry] = (
-            ((str(n), f"scenario {n}", partial(parse_changes, text)) for n, text in source.items())
-            if _is_texts(source)
-            else _entries(_sheet(source, encoding), faults)
-        )
-        for name, place, changes in entries:
-            with faults.noting(place), _warnings_from(place):
-                require_own_name(name)
-                variants[name] = changed(variants.get(name, instance), changes(), columns)
+    given = [source if _is_texts(source) else _sheet(source, encoding) for source in sources]
+    names = {name for each in given for name, _, _ in _entries_of(each, Faults())}
+    require_few_scenarios(len(names), len(instance.customers))
+    for name, place, changes in (entry for each in given for entry in _entries_of(each, faults)):
+        with faults.noting(place), _warnings_from(place):
+            require_own_name(name)
+            variants[name] = changed(variants.get(name, instance), changes(), columns)
     faults.raise_any()
     return variants, columns.used
+
+
+def _entries_of(source: Grid | Mapping[str, str], faults: Faults) -> Iterator[Entry]:
+    if isinstance(source, Grid):
+        return _entries(source, faults)
+    return ((str(n), f"scenario {n}", partial(parse_changes, text)) for n, text in source.items())
 
 
 def _is_texts(source: Any) -> bool:
