@@ -1,3 +1,4 @@
+import signal
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -31,6 +32,14 @@ def _share_the_compiling(request):
         for customers, options in FIRST_USES[number :: worker["workercount"]]:
             with suppress(Exception):  # the tests will show whatever is wrong
                 clrp.solve(clrp.generate(customers, 5), time_limit=1, threads=1, **options)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _heed_ctrl_c():
+    """A shell has its background jobs ignore it, and their children would inherit that."""
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, usual)
 
 
 @pytest.fixture

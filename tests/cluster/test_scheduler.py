@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -15,9 +16,9 @@ from clrp.cluster import parcels, scheduler
 from clrp.series.workers import Workers
 from tests.bench.samples import by_seed, search, street, tour, trips
 from tests.cluster.methods import dying, endless, running_in
-from tests.processes import PATIENCE, python, wait_until
+from tests.processes import PATIENCE, posix_only, python, wait_until
 from tests.studies.samples import TOWNS
-from tests.support import CASES
+from tests.support import CASES, ROOT
 
 distributed = pytest.importorskip("distributed")
 
@@ -189,3 +190,30 @@ def test_the_cases_of_a_study_run_on_the_workers(cluster, monkeypatch):
     study = clrp.compare_scenarios(TOWNS, scenarios, time_limit=10 * PATIENCE, scheduler=cluster())
     assert (study.least_regret, study.regrets["W", "E"], study.warnings) == (("W", "E"), 134, ())
     assert (answers[0][0].task, answers[0][1].cost) == ("Lost", 190)
+
+
+@posix_only
+def test_the_manuals_cluster_works_as_printed_and_listens_on_loopback_alone(tmp_path):
+    with socket.socket() as probe:
+        if probe.connect_ex(("127.0.0.1", 8786)) == 0:
+            pytest.skip("the manual's port is in use")
+    page = (ROOT / "docs" / "cluster.md").read_text("utf-8")
+    commands = re.findall(r"(?m)^dask (.*) &$", page.replace("\\\n", ""))
+    assert [command.split()[0] for command in commands] == ["scheduler", "worker"]
+    with ExitStack() as stack:
+        started = [
+            stack.enter_context(python("-m", "dask", *command.split(), cwd=tmp_path, **QUIET))
+            for command in commands
+        ]
+        address = "tcp://127.0.0.1:8786"
+        with distributed.Client(address, set_as_default=False, timeout=PATIENCE) as client:
+            client.wait_for_workers(4, timeout=PATIENCE)
+            assert client.submit(abs, -3).result() == 3
+        hosts = {
+            connection.laddr.ip
+            for process in started
+            for each in (process, *process.children(recursive=True))
+            for connection in each.net_connections()
+            if connection.status == "LISTEN"
+        }
+    assert hosts == {"127.0.0.1"}
