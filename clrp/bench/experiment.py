@@ -1,12 +1,12 @@
 """A finished experiment, and the ways to look at it."""
 
-import io
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from clrp.base.decoding import PathLike
-from clrp.base.writing import require_writable, write_file
+from clrp.base.writing import require_apart, require_writable, write_file
 from clrp.bench.records import Outcome, Run, comparable
 from clrp.bench.rendering import as_csv, as_latex, as_markdown, as_terminal
 from clrp.bench.tables import TABLES
@@ -76,25 +76,26 @@ class Experiment:
             raise InputError(f"unknown plot {name!r}: choose {' or '.join(_PLOTS)}")
         return getattr(plots, name)(self._outcomes, self._methods)
 
-    def save(self, path: PathLike, table: str | None = None) -> None:
+    def save(self, path: PathLike, table: str | None = None, *, overwrite: bool = False) -> None:
         """Write `text` to a file, or every table and plot to a folder.
 
         Args:
             path: A .csv, .md or .tex file, or a folder.
             table: The one table to write to a file.
+            overwrite: Whether to replace files that are no earlier results or reports of clrp's.
         """
-        if style := check_output(path):
-            write_file(path, self.text(table, style=style))
-            return
-        Path(path).mkdir(exist_ok=True)
-        for name in TABLES:
-            for suffix in _SUFFIXES:
-                self.save(Path(path, name + suffix), name)
-        for name in _PLOTS:
-            figure = self.plot(name)
-            for kind in ("png", "pdf"):
-                figure.savefig(image := io.BytesIO(), format=kind)
-                write_file(Path(path, f"{name}.{kind}"), image.getvalue())
+        files = output_files(path, overwrite=overwrite)
+        if is_folder := files != [Path(path)]:
+            Path(path).mkdir(exist_ok=True)
+        for file in files:
+            content: str | bytes
+            if style := _SUFFIXES.get(file.suffix.lower()):
+                content = self.text(file.stem if is_folder else table, style=style)
+            else:
+                from clrp.reports.plots import image_bytes
+
+                content = image_bytes(self.plot(file.stem), file.suffix[1:])
+            write_file(file, content, overwrite=overwrite)
 
     def __str__(self) -> str:
         return "\n".join([self.text(), *(f"warning: {each}" for each in self.warnings)]).strip()
@@ -144,14 +145,18 @@ def check_table(name: str) -> None:
         raise InputError(f"unknown table {name!r}: choose {', '.join(TABLES)}")
 
 
-def check_output(path: PathLike) -> str | None:
-    """Refuse a place that `save` could not write to. Return its style, or None for a folder."""
+def output_files(path: PathLike, *, overwrite: bool, inputs: Sequence[Path] = ()) -> list[Path]:
+    """The files that `save` would write. It refuses a place that it could or should not."""
     target = Path(path)
-    if target.is_dir():
-        require_writable(target / "runs.csv")
-        return None
-    style = _SUFFIXES.get(target.suffix.lower())
-    if not style and (target.suffix[1:].isalpha() or target.exists()):
-        raise InputError(f"{path}: give a {', '.join(_SUFFIXES)} file, or a folder for everything")
-    require_writable(path)
-    return style
+    files = [target / (name + suffix) for name in TABLES for suffix in _SUFFIXES]
+    files += [target / f"{name}.{kind}" for name in _PLOTS for kind in ("png", "pdf")]
+    if not target.is_dir():
+        if target.suffix.lower() in _SUFFIXES:
+            files = [target]
+        elif target.suffix[1:].isalpha() or target.exists():
+            kinds = ", ".join(_SUFFIXES)
+            raise InputError(f"{path}: give a {kinds} file, or a folder for everything")
+    for file in files if target.is_dir() else [target]:
+        require_apart(file, inputs)
+        require_writable(file, overwrite=overwrite)
+    return files

@@ -69,7 +69,7 @@ class Journal:
         self._path = path
         self._saved: dict[str, tuple[str, Record]] = {}
         if path is not None:
-            require_writable(path)
+            require_writable(path, overwrite=True)  # `_open` refuses any file but a journal
             self._open(path)
 
     def __len__(self) -> int:
@@ -123,7 +123,7 @@ class Journal:
         # What is added must start on a line of its own, in the encoding of what is there.
         whole = "".join(line + "\n" for line in lines).encode()
         if not text or whole != raw:
-            write_file(path, whole)
+            write_file(path, whole, overwrite=True)
 
 
 def _validate(record: Record, instance: Instance) -> None:

@@ -10,6 +10,7 @@ from rich.cells import cell_len
 
 from clrp.base.numeric import plain
 from clrp.bench.tables import Row
+from clrp.formats.tables.sheets import csv_cell
 
 _HEADINGS = {
     "best_known": "best known",
@@ -55,7 +56,9 @@ def as_csv(rows: list[Row]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerows(row.keys() for row in rows[:1])
-    writer.writerows([plain(v) if isinstance(v, float) else v for v in r.values()] for r in rows)
+    writer.writerows(
+        [csv_cell(plain(v) if isinstance(v, float) else v) for v in row.values()] for row in rows
+    )
     return text.getvalue()
 
 

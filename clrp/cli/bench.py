@@ -7,10 +7,9 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from clrp.cli.options import ModelName, Scheduler
+from clrp.cli.options import Force, ModelName, Scheduler
 from clrp.cli.progress import live_progress
 from clrp.cli.signals import INTERRUPTED, hold_signals
-from clrp.errors import InputError
 
 
 def bench(
@@ -60,18 +59,19 @@ def bench(
             help="A .csv, .md or .tex file; or a folder, for every table and plot.",
         ),
     ] = None,
+    force: Force = False,
 ) -> None:
     """Compare methods over instances and seeds, against best-known costs and bounds."""
-    from clrp.bench.experiment import check_output, check_table
+    from clrp.bench.experiment import check_table, output_files
     from clrp.bench.running import run
+    from clrp.formats.tables.finding import table_files
 
     if table is not None:
         check_table(table)
-    inputs = {path.resolve() for path in (*files, journal, best_known) if path}
+    tables = [file for path in files if path.is_dir() for file in table_files(path)]
+    inputs = [*files, *tables, *filter(None, [journal, best_known])]
     for path in outputs or ():
-        check_output(path)
-        if path.resolve() in inputs:
-            raise InputError(f"{path}: is one of the experiment's inputs; choose another output")
+        output_files(path, overwrite=force, inputs=inputs)
     # Whatever a user's heuristic prints stays out of the tables.
     with live_progress(), redirect_stdout(sys.stderr):
         experiment = run(
@@ -98,7 +98,7 @@ def bench(
             print(f"warning: {warning}", file=sys.stderr)
         if not experiment.interrupted:  # half an experiment must not replace a whole one's files
             for path in outputs or ():
-                experiment.save(path, table)
+                experiment.save(path, table, overwrite=force)
     if experiment.interrupted:
         again = "run it again without --fresh" if fresh else "run it again"
         advice = "" if no_journal else f"; {again} to resume from {journal}"

@@ -8,6 +8,7 @@ from typer import Argument, Option
 import clrp
 from clrp.cli.loading import Loaded, takes_instance
 from clrp.cli.messages import announce_saved
+from clrp.cli.options import Force
 
 
 @takes_instance
@@ -28,11 +29,12 @@ def convert(
             help="json, xlsx, csv, prodhon, smio, akca, schneider or cvrplib, whatever the name.",
         ),
     ] = None,
+    force: Force = False,
 ) -> None:
     """Write an instance in another format, unless that would lose anything."""
-    loaded.protect(target)
-    if target.is_dir():
-        for file in target.iterdir():
-            loaded.protect(file)
-    clrp.write(loaded.instance, target, format=format)
+    from clrp.base.writing import require_apart
+
+    for path in [target, *(target.iterdir() if target.is_dir() else ())]:
+        require_apart(path, loaded.inputs())
+    clrp.write(loaded.instance, target, format=format, overwrite=force)
     announce_saved(target)

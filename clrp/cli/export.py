@@ -8,7 +8,8 @@ from typer import Argument, Option
 import clrp
 from clrp.cli.loading import Loaded, takes_instance
 from clrp.cli.messages import announce_saved
-from clrp.cli.output import check_outputs
+from clrp.cli.options import Force
+from clrp.cli.output import Destination
 
 
 @takes_instance
@@ -30,8 +31,10 @@ def export(
         Path | None,
         Option(metavar="FILE", help="Save the plan in this solver's solution, and no model."),
     ] = None,
+    force: Force = False,
 ) -> None:
     """Write a complete MIP for another solver, or read that solver's solution back."""
+    from clrp.base.writing import require_apart
     from clrp.models.arc_flow.solution_files import start_paths
 
     kinds = {"two-index": clrp.models.TwoIndex, "three-index": clrp.models.ThreeIndex}
@@ -42,17 +45,15 @@ def export(
     if solution and start:
         raise clrp.InputError("--start goes with writing a model, and --solution with reading back")
     if solution:
-        check_outputs([target], loaded, also_read=solution)
+        Destination(loaded, [target], force).check(solution)
         plan = kinds[model](loaded.instance).read_plan(solution)
-        clrp.save(plan, target, instance=loaded.instance, title=loaded.title)
+        clrp.save(plan, target, instance=loaded.instance, title=loaded.title, overwrite=force)
         announce_saved(target)
         return
     first = loaded.read_plan(start) if start else None
     paths = [target, *(start_paths(target).values() if start and target.name else ())]
     for path in paths:
-        loaded.protect(path)
-        if start and path.exists() and path.samefile(start):
-            raise clrp.InputError(f"{path}: is the plan being read; choose another output file")
-    kinds[model](loaded.instance).write(target, start=first)
+        require_apart(path, loaded.inputs(start))
+    kinds[model](loaded.instance).write(target, start=first, overwrite=force)
     for path in paths:
         announce_saved(path)

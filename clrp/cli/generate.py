@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import clrp
+from clrp.cli.options import Force
 
 
 def generate(
@@ -38,6 +39,7 @@ def generate(
             "handling, between commas.",
         ),
     ] = None,
+    force: Force = False,
 ) -> None:
     """Make a random instance, in the style of published ones."""
     instance = clrp.generate(
@@ -49,7 +51,7 @@ def generate(
         vehicle_capacity=vehicle_capacity,
         rules=rules or (),
     )
-    clrp.write(instance, output)
+    clrp.write(instance, output, overwrite=force)
     style = "in the style of Prins et al. (2006)" + ", with operating rules" * bool(rules)
     if like.lower() != "prins":
         style = f"a look-alike of {like} in Derbel et al. (2012), not one of the originals"

@@ -21,9 +21,10 @@ if TYPE_CHECKING:
     from clrp.formats.account import Account
     from clrp.instance import Instance
     from clrp.plan import Plan
+    from clrp.reports.studies.records import Study
     from clrp.result import Result
 
-Item = TypeVar("Item", "Result", "Comparison")
+Item = TypeVar("Item", bound="Result | Comparison | Study")
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,6 @@ class Loaded:
     warnings: tuple[str, ...]
     decimal: str | None
     encoding: str | None
-    sol_format: str = "smio"
 
     @property
     def title(self) -> str:
@@ -53,13 +53,12 @@ class Loaded:
         """The item with the reader's warnings, so that saved reports carry them too."""
         return replace(item, warnings=tuple(dict.fromkeys(self.warnings + item.warnings)))
 
-    def protect(self, target: Path) -> None:
-        """Refuse to write over anything that the instance was read from."""
+    def inputs(self, *others: Path | None) -> list[Path]:
+        """The files that the instance was read from, and any others that the command reads."""
         from clrp.formats.tables.finding import table_files
 
         tables = table_files(self.sources[0]) if self.sources[0].is_dir() else []
-        if target.exists() and any(map(target.samefile, [*self.sources, *tables])):
-            raise clrp.InputError(f"{target}: is the instance itself; choose another output file")
+        return [*self.sources, *tables, *filter(None, others)]
 
 
 def _load(

@@ -31,4 +31,7 @@ Scheduler = Annotated[
     Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler; needs clrp[cluster]."),
 ]
 Start = Annotated[Path | None, Option(metavar="PLAN", help="A plan file to start from.")]
+Force = Annotated[
+    bool, Option("--force", help="Let an output replace a file that is no result of clrp's.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

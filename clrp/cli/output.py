@@ -1,8 +1,9 @@
 """Where a command's result goes: the terminal, and the files of `--output`."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, Self
 
 from typer import Option
 from typer.core import TyperCommand
@@ -65,13 +66,13 @@ class StreetMap(NamedTuple):
     address: str | None = None
     credit: str | None = None
 
-    def check(self, outputs: list[Path] | None, instance: "Instance") -> None:
+    def check(self, outputs: Sequence[Path], instance: "Instance") -> None:
         if self == (None, None):
             return
         from clrp.reports.maps.tiles import tiles_for
 
         tiles_for(instance, self._tiles, self.credit)
-        if not any(map(self.options, outputs or ())):
+        if not any(map(self.options, outputs)):
             raise clrp.InputError("--tiles needs an output with a map, such as -o plan.html")
 
     def options(self, path: Path) -> dict[str, Any]:
@@ -86,80 +87,78 @@ class StreetMap(NamedTuple):
         return self.address is not None and (self.address == _DEFAULT_TILES or self.address)
 
 
-_NO_STREETS = StreetMap()
+@dataclass(frozen=True)
+class Destination:
+    """The files of `--output`, with the options that shape them."""
 
+    loaded: "Loaded"
+    paths: Sequence[Path]
+    force: bool
+    sol_format: str = "smio"
+    streets: StreetMap = field(default_factory=StreetMap)
+    start: Path | None = None  # a plan that the result may replace, so that a solve can resume
 
-def check_outputs(
-    outputs: list[Path] | None,
-    loaded: "Loaded",
-    *,
-    also_read: Path | None = None,
-    plan: bool = True,
-    streets: StreetMap = _NO_STREETS,
-) -> None:
-    """Refuse, before any solving, a file that could not or should not be written."""
-    streets.check(outputs, loaded.instance)
-    for path in outputs or ():
-        from clrp.base.writing import require_writable
-        from clrp.reports.saving import output_kind
+    def check(self, *also_read: Path | None, plan: bool = True) -> Self:
+        """Refuse, before any solving, a file that could not or should not be written."""
+        self.streets.check(self.paths, self.loaded.instance)
+        for path in self.paths:
+            from clrp.base.writing import require_apart, require_writable
+            from clrp.reports.saving import output_kind
 
-        require_writable(path)
-        loaded.protect(path)
-        if also_read and also_read.exists() and path.exists() and path.samefile(also_read):
-            raise clrp.InputError(f"{path}: is the plan being read; choose another output file")
-        output_kind(path, loaded.instance, plan=plan, sol_format=loaded.sol_format)
+            # An edited route sheet holds more than its plan, and so it is kept like any input.
+            start = None if self._resumes(path) else self.start
+            require_apart(path, self.loaded.inputs(start, *also_read))
+            output_kind(path, self.loaded.instance, plan=plan, sol_format=self.sol_format)
+            require_writable(path, overwrite=self.force or self._resumes(path))
+        return self
 
+    def deliver(self, result: "Result", as_json: bool, *, routes: bool) -> None:
+        """Print first, so that a failed write does not lose the result."""
+        from clrp.formats.plan_json import to_json
+        from clrp.reports.assumptions import warnings_of
+        from clrp.reports.terminal import describe_result
 
-def deliver(
-    result: "Result",
-    loaded: "Loaded",
-    outputs: list[Path] | None,
-    as_json: bool,
-    *,
-    routes: bool,
-    streets: StreetMap = _NO_STREETS,
-) -> None:
-    """Print first, so that a failed write does not lose the result."""
-    from clrp.formats.plan_json import to_json
-    from clrp.reports.assumptions import warnings_of
-    from clrp.reports.terminal import describe_result
+        for warning in warnings_of(replace(result, interrupted=False)):
+            print_warning(warning)
+        result = self.loaded.noted_in(result)
+        wanted = []
+        for path in self.paths:
+            if result.plan is None and path.is_file():
+                print_warning(f"there is no plan, so {path} is left as it was")
+            elif result.plan is None and path.suffix.lower() in (".csv", ".sol", ".txt"):
+                print_warning(f"there is no plan, so {path} is not written")
+            else:
+                wanted.append(path)
+        try:
+            text = to_json(result) if as_json else describe_result(result, routes=routes) + "\n"
+            print(text, end="", flush=True)
+        finally:
+            replace(self, paths=wanted).save_all(result)
 
-    for warning in warnings_of(replace(result, interrupted=False)):
-        print_warning(warning)
-    result = loaded.noted_in(result)
-    wanted = []
-    for path in outputs or ():
-        if result.plan is None and path.is_file():
-            print_warning(f"there is no plan, so {path} is left as it was")
-        elif result.plan is None and path.suffix.lower() in (".csv", ".sol", ".txt"):
-            print_warning(f"there is no plan, so {path} is not written")
-        else:
-            wanted.append(path)
-    try:
-        text = to_json(result) if as_json else describe_result(result, routes=routes) + "\n"
-        print(text, end="", flush=True)
-    finally:
-        save_outputs(result, wanted, loaded, streets)
+    def save_all(self, item: "Result | Comparison | Study") -> None:
+        """One file that fails, perhaps by being open in a spreadsheet, does not stop the others."""
+        faults = Faults()
+        # Whoever is sent a page or a workbook cannot run `inspect` to learn what was converted.
+        told = replace(item, warnings=(*item.warnings, *self.loaded.account.conversions))
+        for path in self.paths:
+            with faults.noting():
+                self.save(told if path.suffix.lower() in (".html", ".htm", ".xlsx") else item, path)
+                announce_saved(path)
+        faults.raise_any()
 
+    def save(self, item: "Result | Comparison | Study", path: Path) -> None:
+        clrp.save(
+            item,
+            path,
+            title=self.loaded.title,
+            sol_format=self.sol_format,
+            overwrite=self.force or self._resumes(path),
+            **self.streets.options(path),
+        )
 
-def save_outputs(
-    item: "Result | Comparison | Study",
-    outputs: list[Path] | None,
-    loaded: "Loaded",
-    streets: StreetMap = _NO_STREETS,
-) -> None:
-    """One file that fails, perhaps by being open in a spreadsheet, does not stop the others."""
-    faults = Faults()
-    # Whoever is sent a page or a workbook cannot run `inspect` to learn which figures were changed.
-    told = replace(item, warnings=(*item.warnings, *loaded.account.conversions))
-    for path in outputs or ():
-        with faults.noting():
-            clrp.save(
-                told if path.suffix.lower() in (".html", ".htm", ".xlsx") else item,
-                path,
-                title=loaded.title,
-                sol_format=loaded.sol_format,
-                **streets.options(path),
-            )
-            announce_saved(path)
-    faults.raise_any()
+    def _resumes(self, path: Path) -> bool:
+        from clrp.base.writing import is_same_file
+
+        return bool(
+            self.start and path.suffix.lower() == ".json" and is_same_file(path, self.start)
+        )

@@ -1,6 +1,5 @@
 """The command `plot`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,14 +8,14 @@ from typer import Argument, Exit
 import clrp
 from clrp.cli.loading import Loaded, takes_instance
 from clrp.cli.messages import print_warning
+from clrp.cli.options import Force
 from clrp.cli.output import (
+    Destination,
     Outputs,
     SolFormat,
     StreetMap,
     TilesAddress,
     TilesCredit,
-    check_outputs,
-    save_outputs,
 )
 
 
@@ -27,15 +26,15 @@ def plot(
         Path, Argument(metavar="PLAN", help="A plan, a route sheet or a saved result.")
     ],
     outputs: Outputs = None,
+    force: Force = False,
     sol_format: SolFormat = "smio",
     tiles: TilesAddress = None,
     tiles_credit: TilesCredit = None,
 ) -> None:
     """Draw a saved plan, as PLAN.png or any other output, without solving."""
     outputs = outputs or [plan.with_suffix(".png")]
-    loaded = replace(loaded, sol_format=sol_format)
     streets = StreetMap(tiles, tiles_credit)
-    check_outputs(outputs, loaded, also_read=plan, streets=streets)
+    destination = Destination(loaded, outputs, force, sol_format, streets).check(plan)
     result = clrp.read_result(
         plan, loaded.instance, decimal=loaded.decimal, encoding=loaded.encoding
     )
@@ -43,5 +42,5 @@ def plot(
         if result.plan is None:
             raise clrp.InputError(f"{plan}: cannot be drawn: {result.reason}")
         print_warning(f"the plan breaks the rules: {result.reason}")
-    save_outputs(loaded.noted_in(result), outputs, loaded, streets)
+    destination.save_all(loaded.noted_in(result))
     raise Exit(1 if result.verdict == "invalid" else 0)

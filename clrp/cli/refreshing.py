@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import clrp
-from clrp.cli.loading import Loaded
 from clrp.cli.messages import print_warning
+from clrp.cli.output import Destination
 from clrp.cli.progress import live_progress
 from clrp.cli.signals import hold_signals
 
@@ -22,20 +22,20 @@ _PAUSE_FACTOR = 20  # writing takes at most a twentieth of the time
 
 
 @contextmanager
-def watching(loaded: Loaded, outputs: list[Path] | None) -> Iterator[Callable[["Progress"], None]]:
+def watching(destination: Destination) -> Iterator[Callable[["Progress"], None]]:
     """The `progress` of a command's solve: it is shown, and the plan files follow it."""
     from clrp.base.writing import is_stream
     from clrp.runtime.run import Watcher
 
-    paths = [p for p in outputs or () if p.suffix.lower() in _SUFFIXES and not is_stream(p)]
+    paths = [p for p in destination.paths if p.suffix.lower() in _SUFFIXES and not is_stream(p)]
     with live_progress() as show:
-        yield Watcher(show, _Refresher(loaded, paths).refresh) if paths else show
+        yield Watcher(show, _Refresher(destination, paths).refresh) if paths else show
         hold_signals()
 
 
 class _Refresher:
-    def __init__(self, loaded: Loaded, paths: list[Path]) -> None:
-        self._loaded, self._paths = loaded, paths
+    def __init__(self, destination: Destination, paths: list[Path]) -> None:
+        self._destination, self._paths = destination, paths
         self._due = time.monotonic() + _SHORTEST_PAUSE
         self._saved: tuple[float | None, float | None] | None = None
         self._failed: set[Path] = set()
@@ -45,11 +45,11 @@ class _Refresher:
         if began < self._due or now.cost is None or figures == self._saved:
             return
         # If this file is the last, the solve did not reach its end.
-        so_far = self._loaded.noted_in(replace(result(), interrupted=True))
+        so_far = self._destination.loaded.noted_in(replace(result(), interrupted=True))
         self._saved = figures
         for path in self._paths:
             try:
-                clrp.save(so_far, path, sol_format=self._loaded.sol_format)
+                self._destination.save(so_far, path)
             except clrp.InputError as error:  # a full disk may have room again later
                 self._saved = None
                 if path not in self._failed:

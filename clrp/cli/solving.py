@@ -1,6 +1,5 @@
 """The commands `solve`, `bound`, `verify` and `check`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +9,7 @@ import clrp
 from clrp.cli.loading import Loaded, takes_instance, takes_instance_aloud
 from clrp.cli.options import (
     AsJson,
+    Force,
     MethodName,
     ModelName,
     Scheduler,
@@ -19,13 +19,12 @@ from clrp.cli.options import (
     TimeLimit,
 )
 from clrp.cli.output import (
+    Destination,
     Outputs,
     SolFormat,
     StreetMap,
     TilesAddress,
     TilesCredit,
-    check_outputs,
-    deliver,
 )
 from clrp.cli.refreshing import watching
 from clrp.cli.studies.baselines import BaselineOption, baseline_file, read_baseline
@@ -64,26 +63,27 @@ def solve(
     scheduler: Scheduler = None,
     statistics: WithStatistics = False,
     outputs: Outputs = None,
+    force: Force = False,
     sol_format: SolFormat = "smio",
     tiles: TilesAddress = None,
     tiles_credit: TilesCredit = None,
     as_json: AsJson = False,
 ) -> None:
     """Find a good plan, and prove how far from optimal it can be."""
-    loaded = replace(loaded, sol_format=sol_format)
-    check_outputs(outputs, loaded, streets=(streets := StreetMap(tiles, tiles_credit)))
     refuse_unused(
         new_sites,
         {"--site-cost": site_cost, "--site-capacity": site_capacity, "--save-sites": save_sites},
         {"--method": method != "auto", "--model": model != "auto", "--start": bool(start)}
         | {"--no-bound": no_bound, "--statistics": statistics},
     )
-    check_sites_file(save_sites, loaded, [*(outputs or ()), baseline_file(baseline)])
-    check_outputs(outputs, loaded, also_read=baseline_file(baseline))
     loaded, today = read_baseline(loaded, baseline)
+    streets = StreetMap(tiles, tiles_credit)
+    destination = Destination(loaded, outputs or (), force, sol_format, streets, start)
+    destination.check(baseline_file(baseline))
+    check_sites_file(save_sites, destination, baseline_file(baseline))
     shared: dict[str, Any] = {"baseline": today, "gap": gap, "threads": threads, "seed": seed}
     shared |= {"time_limit": loaded.time_left(time_limit), "scheduler": scheduler}
-    with watching(loaded, outputs) as progress:
+    with watching(destination) as progress:
         if new_sites:
             shared |= {"opening_cost": site_cost, "capacity": site_capacity}
             result = clrp.propose_sites(loaded.instance, progress=progress, **shared)
@@ -98,8 +98,8 @@ def solve(
                 statistics=statistics,
                 **shared,
             )
-    deliver(result, loaded, outputs, as_json, routes=True, streets=streets)
-    save_sites_of(result, save_sites)
+    destination.deliver(result, as_json, routes=True)
+    save_sites_of(result, save_sites, force)
     raise Exit(1 if result.plan is None else 0)
 
 
@@ -113,15 +113,16 @@ def bound(
     seed: Seed = 0,
     statistics: WithStatistics = False,
     outputs: Outputs = None,
+    force: Force = False,
     sol_format: SolFormat = "smio",
     tiles: TilesAddress = None,
     tiles_credit: TilesCredit = None,
     as_json: AsJson = False,
 ) -> None:
     """Prove a lower bound on the cost of every plan."""
-    loaded = replace(loaded, sol_format=sol_format)
-    check_outputs(outputs, loaded, streets=(streets := StreetMap(tiles, tiles_credit)))
-    with watching(loaded, outputs) as progress:
+    streets = StreetMap(tiles, tiles_credit)
+    destination = Destination(loaded, outputs or (), force, sol_format, streets, start).check()
+    with watching(destination) as progress:
         result = clrp.bound(
             loaded.instance,
             model=model,
@@ -132,7 +133,7 @@ def bound(
             progress=progress,
             statistics=statistics,
         )
-    deliver(result, loaded, outputs, as_json, routes=False, streets=streets)
+    destination.deliver(result, as_json, routes=False)
     raise Exit(1 if result.lower_bound is None else 0)
 
 
@@ -146,15 +147,16 @@ def verify(
     seed: Seed = 0,
     statistics: WithStatistics = False,
     outputs: Outputs = None,
+    force: Force = False,
     sol_format: SolFormat = "smio",
     tiles: TilesAddress = None,
     tiles_credit: TilesCredit = None,
     as_json: AsJson = False,
 ) -> None:
     """Prove a plan optimal, find a better one, or give the gap that remains."""
-    loaded = replace(loaded, sol_format=sol_format)
-    check_outputs(outputs, loaded, streets=(streets := StreetMap(tiles, tiles_credit)))
-    with watching(loaded, outputs) as progress:
+    streets = StreetMap(tiles, tiles_credit)
+    destination = Destination(loaded, outputs or (), force, sol_format, streets).check(plan)
+    with watching(destination) as progress:
         result = clrp.verify(
             loaded.instance,
             loaded.read_plan(plan),
@@ -165,9 +167,7 @@ def verify(
             progress=progress,
             statistics=statistics,
         )
-    deliver(
-        result, loaded, outputs, as_json, routes=result.verdict == "improvable", streets=streets
-    )
+    destination.deliver(result, as_json, routes=result.verdict == "improvable")
     raise Exit(1 if result.verdict == "invalid" else 0)
 
 

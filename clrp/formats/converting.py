@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from clrp.base.decoding import PathLike
-from clrp.base.writing import write_file
-from clrp.errors import InputError, InputWarning, listing
+from clrp.base.writing import require_replaceable, write_file
+from clrp.errors import Faults, InputError, InputWarning, listing
 from clrp.formats.benchmarks.akca import format_akca
 from clrp.formats.benchmarks.cvrplib import format_cvrplib
 from clrp.formats.benchmarks.prodhon import format_prodhon
@@ -57,7 +57,9 @@ _LABELS = {
 }
 
 
-def write(instance: Instance, path: PathLike, *, format: str | None = None) -> None:
+def write(
+    instance: Instance, path: PathLike, *, format: str | None = None, overwrite: bool = False
+) -> None:
     """Save an instance. If the format would lose anything, raise `InputError` and write nothing.
 
     Args:
@@ -65,6 +67,7 @@ def write(instance: Instance, path: PathLike, *, format: str | None = None) -> N
         path: The file. A name without an extension gets a folder of CSV files.
         format: 'json', 'xlsx', 'csv', 'prodhon', 'smio', 'akca', 'schneider' or 'cvrplib'. By
             default the extension tells.
+        overwrite: Whether to replace a file that is no earlier result or report of clrp's.
     """
     format = _choose_format(path, format)
     content = _WRITERS[format](instance)
@@ -73,12 +76,12 @@ def write(instance: Instance, path: PathLike, *, format: str | None = None) -> N
             f"{path}: not written, because the {format} format would lose {'; '.join(losses)}. "
             "A .json file holds everything"
         )
-    _store(Path(path), content)
+    _store(Path(path), content, overwrite)
 
 
-def _store(path: Path, content: Content) -> None:
+def _store(path: Path, content: Content, overwrite: bool = False) -> None:
     if not isinstance(content, dict):
-        write_file(path, content)
+        write_file(path, content, overwrite=overwrite)
         return
     try:
         path.mkdir(exist_ok=True)
@@ -89,8 +92,13 @@ def _store(path: Path, content: Content) -> None:
             f"{path}: not written, because its {listing(stale)} would be read as part of the "
             "instance"
         )
+    faults = Faults()
+    for name, data in () if overwrite else content.items():
+        with faults.noting():
+            require_replaceable(path / name, data)
+    faults.raise_any()
     for name, data in content.items():
-        write_file(path / name, data)
+        write_file(path / name, data, overwrite=True)
 
 
 def _choose_format(path: PathLike, format: str | None) -> str:

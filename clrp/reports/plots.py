@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 
+from clrp.base.signatures import MAKER
 from clrp.base.wording import figure, one_line
 from clrp.comparing import Comparison, comparison_conclusion
 from clrp.errors import warn
@@ -85,7 +86,8 @@ def _caption(axes: Axes, title: str | None, heading: str, *notes: str) -> None:
 def image_bytes(drawing: Figure, kind: str) -> bytes:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        drawing.savefig(image := io.BytesIO(), format=kind, dpi=150)
+        metadata = {"Software" if kind == "png" else "Creator": MAKER}
+        drawing.savefig(image := io.BytesIO(), format=kind, dpi=150, metadata=metadata)
     if any("missing from" in str(each.message) for each in caught):
         warn("the plot's font lacks some letters of the names; the .html page shows them all")
     return image.getvalue()

@@ -9,7 +9,7 @@ from clrp.errors import InputError, located, warn
 from clrp.formats.benchmarks.cvrplib_plan import format_cvrplib_plan, require_numbered_vehicles
 from clrp.formats.benchmarks.smio_plan import format_smio_plan, require_plain_ids
 from clrp.formats.plan_json import to_json
-from clrp.formats.tables.sheets import csv_bytes, workbook_bytes
+from clrp.formats.tables.sheets import csv_bytes, report_bytes
 from clrp.instance import Instance
 from clrp.plan import Plan
 from clrp.reports.comparison import comparison_json, comparison_sheets
@@ -17,7 +17,7 @@ from clrp.reports.geojson import format_geojson, require_positions
 from clrp.reports.ledger import Ledger
 from clrp.reports.maps.tiles import Tiles, tiles_for
 from clrp.reports.route_sheets import result_sheets, stop_rows
-from clrp.reports.studies.saving import save_study
+from clrp.reports.studies.saving import study_content, study_kind
 from clrp.result import Result, unproved_result
 from clrp.studies.alternatives import RunnersUp
 from clrp.studies.scenarios import Scenarios
@@ -37,6 +37,7 @@ def save(
     sol_format: str = "smio",
     tiles: bool | str = False,
     tiles_credit: str | None = None,
+    overwrite: bool = False,
 ) -> None:
     """Save as .json, .html, .png, .svg, .pdf, .xlsx or .csv; a result also as .geojson or .sol.
 
@@ -49,10 +50,11 @@ def save(
         tiles: Whether a result's page or plot gets OpenStreetMap's street map, or the address of
             other tiles, with {z}, {x} and {y} in it. Without it, nothing uses the network.
         tiles_credit: The attribution that those other tiles need.
+        overwrite: Whether to replace a file that is no earlier result or report of clrp's.
     """
     if isinstance(item, Scenarios | RunnersUp):
         tiles_for(None, tiles, tiles_credit)
-        return save_study(item, path, title)
+        return write_file(path, study_content(item, study_kind(path), title), overwrite=overwrite)
     if isinstance(item, Plan) and instance is not None:
         item = unproved_result(instance, item)
         if item.plan is None:
@@ -71,21 +73,22 @@ def save(
     streets = tiles_for(item.instance if isinstance(item, Result) else None, tiles, tiles_credit)
     if streets and kind not in MAP_KINDS:
         warn(f"{path}: has no map, so the tiles are not used")
+    content: str | bytes
     if kind == "json":
-        write_file(path, comparison_json(item) if isinstance(item, Comparison) else to_json(item))
+        content = comparison_json(item) if isinstance(item, Comparison) else to_json(item)
     elif isinstance(item, Plan):
         raise InputError(f"{path}: a bare plan needs instance= to be saved as anything but JSON")
     elif kind in _IMAGES:
         from clrp.reports.plots import image_bytes, plot
 
         drawing = plot(item, title=title, tiles=tiles, tiles_credit=tiles_credit)
-        write_file(path, image_bytes(drawing, kind))
+        content = image_bytes(drawing, kind)
     elif isinstance(item, Comparison):
-        write_file(path, _comparison_content(item, kind, title))
+        content = _comparison_content(item, kind, title)
     else:
         with located(str(path)):
             content = _result_content(Ledger(item), kind, title, streets)
-        write_file(path, content)
+    write_file(path, content, overwrite=overwrite)
 
 
 def output_kind(
@@ -121,7 +124,7 @@ def _result_content(
 
         return format_page(ledger, title, tiles)
     if kind == "xlsx":
-        return workbook_bytes(result_sheets(ledger))
+        return report_bytes(result_sheets(ledger))
     if kind == "csv":
         return csv_bytes(stop_rows(ledger))
     if kind == "geojson":
@@ -139,4 +142,4 @@ def _comparison_content(comparison: Comparison, kind: str, title: str | None) ->
 
         return comparison_page(comparison, title)
     sheets = comparison_sheets(comparison)
-    return csv_bytes(sheets["Comparison"]) if kind == "csv" else workbook_bytes(sheets)
+    return csv_bytes(sheets["Comparison"]) if kind == "csv" else report_bytes(sheets)

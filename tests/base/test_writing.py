@@ -40,7 +40,7 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch, 
     (path := tmp_path / name).write_text("earlier")
     monkeypatch.setattr(os, step, full_disk)
     with pytest.raises(clrp.InputError, match="cannot be written: No space left"):
-        clrp.save(PLAN, path, instance=clrp.read(FLEET))
+        clrp.save(PLAN, path, instance=clrp.read(FLEET), overwrite=True)
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "earlier")
 
 

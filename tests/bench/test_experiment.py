@@ -164,3 +164,8 @@ def test_unknown_names_are_refused(tmp_path):
             call("pie")
     with pytest.raises(clrp.InputError, match=r"give a \.csv, \.md, \.tex file, or a folder"):
         done.save(tmp_path / "table.xlsx")
+
+
+def test_a_name_that_looks_like_a_formula_stays_text_in_csv():
+    experiment = clrp.bench.run({"=1+1": clrp.generate(3, 1)}, {"@tour": tour}, bound=False)
+    assert experiment.text("runs", style="csv").splitlines()[1].startswith("'=1+1,'@tour,0,")

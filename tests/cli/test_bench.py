@@ -108,7 +108,7 @@ def test_ctrl_c_shows_what_finished_and_saves_no_table(tmp_path):
         ("--table pie", "unknown table 'pie'"),
         ("-o table.xlsx", "or a folder for everything"),
         ("-o absent/table.csv", "there is no folder"),
-        ("--best-known known.csv -o known.csv", "one of the experiment's inputs"),
+        ("--best-known known.csv -o known.csv", "is an input of this run"),
         ("--journal y.dat", "y.dat: is not a journal"),
         ("--seeds 0", "number of seeds"),
     ],

@@ -21,7 +21,7 @@ def test_a_loss_is_refused(tmp_path):
 def test_the_source_is_never_overwritten(tmp_path):
     for target in (folder_of(tmp_path), tmp_path / "customers.csv"):
         done = run_clrp("convert", tmp_path, target)
-        assert (done.returncode, "is the instance itself" in done.stderr) == (2, True)
+        assert (done.returncode, "is an input of this run" in done.stderr) == (2, True)
     assert (tmp_path / "customers.csv").read_bytes() == CUSTOMERS.encode()
 
 

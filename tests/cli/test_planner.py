@@ -77,7 +77,7 @@ def test_a_plot_goes_beside_its_plan_even_if_that_breaks_a_rule(tmp_path):
     clrp.save(PLAN, plan := tmp_path / "plan.json")
     assert run("plot", instance, plan, "--vehicle-capacity", 1500).exit_code == 1
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
-    assert "is the plan being read" in refusal(run, "plot", instance, plan, "-o", plan)
+    assert "is an input of this run" in refusal(run, "plot", instance, plan, "-o", plan)
 
 
 def test_the_readers_warnings_reach_the_saved_result(tmp_path):
@@ -90,6 +90,6 @@ def test_the_readers_warnings_reach_the_saved_result(tmp_path):
 
 def test_a_bad_output_is_refused_before_the_solve(tmp_path):
     assert "unknown kind" in refusal(run, "solve", SHOPS, "-o", tmp_path / "x.docx")
-    assert "is the instance itself" in refusal(
+    assert "is an input of this run" in refusal(
         run, "solve", folder_of(tmp_path), "-o", tmp_path / "depots.csv"
     )

@@ -73,8 +73,8 @@ def test_bad_scenarios_and_outputs_are_refused_before_any_solve(run, folder, mon
         (("--scenario", "latest 09:75"), "scenario latest 09:75: the value must be minutes"),
         (("--scenario", "a: fuel +1%", "--scenario", "a: fuel +2%"), "a is given twice"),
         (("-o", folder / "x.png"), "end the name in .json, .html, .xlsx, .csv"),
-        (("-o", table), "being read"),
-        ((table, "-o", table), "being read"),
+        (("-o", table), "is an input"),
+        ((table, "-o", table), "is an input"),
         ((folder / "depots.csv",), "has no table of scenarios"),
     ]:
         status, _, err = run("scenarios", folder, *OPTIONS, *words)

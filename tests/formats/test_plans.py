@@ -41,7 +41,8 @@ def test_an_smio_plan_states_its_totals(tmp_path):
     clrp.save(clrp.Plan([("North", ["007"])]), path := tmp_path / "x.sol", instance=NETWORK)
     assert (
         path.read_text()
-        == "COST : 12510.5\nDEPOTS_OPENED : 1\nROUTES : 1\nDEPOT North\nROUTE : 007\nEOF\n"
+        == "COST : 12510.5\nDEPOTS_OPENED : 1\nROUTES : 1\nDEPOT North\nROUTE : 007\n"
+        "# saved by clrp\nEOF\n"
     )
 
 

@@ -9,8 +9,8 @@ from typer import Exit, Option
 import clrp
 from clrp.cli.loading import Loaded, takes_instance
 from clrp.cli.messages import print_warning
-from clrp.cli.options import AsJson, Scheduler, Seed, Threads, TimeLimit
-from clrp.cli.output import check_outputs, save_outputs
+from clrp.cli.options import AsJson, Force, Scheduler, Seed, Threads, TimeLimit
+from clrp.cli.output import Destination
 from clrp.cli.progress import live_progress
 from clrp.cli.signals import hold_signals
 from clrp.cli.studies.baselines import BaselineOption, baseline_file, read_baseline
@@ -39,13 +39,15 @@ def compare(
             help="Save as .html, .png, .svg, .pdf, .xlsx, .csv or .json. May be repeated.",
         ),
     ] = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Show the best plan, and its bound, for each sensible number of depots."""
     from clrp.reports.comparison import comparison_json, describe_comparison
 
-    check_outputs(outputs, loaded, also_read=baseline_file(baseline), plan=False)
     loaded, today = read_baseline(loaded, baseline)
+    destination = Destination(loaded, outputs or (), force)
+    destination.check(baseline_file(baseline), plan=False)
     with live_progress() as progress:
         comparison = clrp.compare(
             loaded.instance,
@@ -67,7 +69,7 @@ def compare(
             flush=True,
         )
     finally:
-        save_outputs(comparison, outputs, loaded)
+        destination.save_all(comparison)
     raise Exit(1 if comparison.best is None else 0)
 
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import clrp
-from clrp.cli.loading import Loaded
 from clrp.cli.messages import announce_saved
+from clrp.cli.output import Destination
 
 if TYPE_CHECKING:
     from clrp.result import Result
@@ -37,20 +37,20 @@ def refuse_unused(new_sites: bool, own: dict[str, object], others: dict[str, boo
         )
 
 
-def check_sites_file(path: Path | None, loaded: Loaded, others: list[Path | None]) -> None:
-    from clrp.base.writing import require_writable
+def check_sites_file(path: Path | None, destination: Destination, baseline: Path | None) -> None:
+    from clrp.base.writing import require_apart, require_writable
 
     if path is None:
         return
     if path.suffix.lower() not in (".xlsx", ".json"):
         raise clrp.InputError(f"{path}: --save-sites writes .xlsx or .json")
-    if path.resolve() in [other.resolve() for other in others if other]:
+    if path.resolve() in [other.resolve() for other in destination.paths]:
         raise clrp.InputError(f"{path}: is in use already; choose another file for --save-sites")
-    require_writable(path)
-    loaded.protect(path)
+    require_apart(path, destination.loaded.inputs(baseline))
+    require_writable(path, overwrite=destination.force)
 
 
-def save_sites_of(result: "Result", path: Path | None) -> None:
+def save_sites_of(result: "Result", path: Path | None, force: bool) -> None:
     if path is not None:
-        clrp.write(result.instance, path)
+        clrp.write(result.instance, path, overwrite=force)
         announce_saved(path)

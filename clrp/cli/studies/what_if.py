@@ -1,7 +1,6 @@
 """The commands `scenarios` and `runners-up`."""
 
 import re
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,8 +10,8 @@ from typer import Argument, Exit, Option
 import clrp
 from clrp.cli.loading import Loaded, takes_instance
 from clrp.cli.messages import print_warning
-from clrp.cli.options import AsJson, Scheduler, Seed, Start, Threads, TimeLimit
-from clrp.cli.output import check_outputs, save_outputs
+from clrp.cli.options import AsJson, Force, Scheduler, Seed, Start, Threads, TimeLimit
+from clrp.cli.output import Destination
 from clrp.cli.progress import live_progress
 from clrp.cli.signals import hold_signals
 from clrp.cli.studies.baselines import (
@@ -60,13 +59,14 @@ def scenarios(
     seed: Seed = 0,
     scheduler: Scheduler = None,
     outputs: Outputs = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Find the best sites for each scenario, and the network with the least regret."""
-    tables = _files_of(table or loaded.sources[0])
-    _check_outputs(outputs, loaded, *tables, start, baseline_file(baseline))
     loaded, variants = _read_scenarios(loaded, table, typed or [])
     loaded, today = read_baseline(loaded, baseline)
+    tables = _files_of(table or loaded.sources[0])
+    destination = _destination(loaded, outputs, force, *tables, start, baseline_file(baseline))
     with live_progress() as progress:
         study = clrp.compare_scenarios(
             loaded.instance,
@@ -80,7 +80,7 @@ def scenarios(
             scheduler=scheduler,
         )
         hold_signals()
-    _deliver(study, loaded, outputs, as_json)
+    _deliver(study, destination, as_json)
     raise Exit(0 if study.networks and any(r.plan for r in study.results.values()) else 1)
 
 
@@ -93,10 +93,11 @@ def runners_up(
     seed: Seed = 0,
     scheduler: Scheduler = None,
     outputs: Outputs = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Show what the best network costs without each of the chosen sites."""
-    _check_outputs(outputs, loaded, start)
+    destination = _destination(loaded, outputs, force, start)
     with live_progress() as progress:
         study = clrp.runners_up(
             loaded.instance,
@@ -108,7 +109,7 @@ def runners_up(
             scheduler=scheduler,
         )
         hold_signals()
-    _deliver(study, loaded, outputs, as_json)
+    _deliver(study, destination, as_json)
     raise Exit(1 if study.best.plan is None else 0)
 
 
@@ -125,14 +126,14 @@ def _files_of(source: Path) -> list[Path]:
     ]
 
 
-def _check_outputs(outputs: list[Path] | None, loaded: Loaded, *also_read: Path | None) -> None:
+def _destination(
+    loaded: Loaded, outputs: list[Path] | None, force: bool, *also_read: Path | None
+) -> Destination:
     from clrp.reports.studies.saving import study_kind
 
     for path in outputs or ():
         study_kind(path)
-        if path.exists() and any(f and f.exists() and path.samefile(f) for f in also_read):
-            raise clrp.InputError(f"{path}: is being read; choose another output file")
-    check_outputs(outputs, loaded, plan=False)
+    return Destination(loaded, outputs or (), force).check(*also_read, plan=False)
 
 
 def _read_scenarios(
@@ -156,14 +157,14 @@ def _read_scenarios(
     return with_columns_used(loaded, used.__contains__), variants
 
 
-def _deliver(study: "Study", loaded: Loaded, outputs: list[Path] | None, as_json: bool) -> None:
+def _deliver(study: "Study", destination: Destination, as_json: bool) -> None:
     """Print first, so that a failed write does not lose the study."""
     from clrp.reports.studies.records import describe_study, study_json
 
     for warning in study.warnings:
         print_warning(warning)
-    study = replace(study, warnings=tuple(dict.fromkeys(loaded.warnings + study.warnings)))
+    study = destination.loaded.noted_in(study)
     try:
         print(study_json(study).rstrip() if as_json else describe_study(study), flush=True)
     finally:
-        save_outputs(study, outputs, loaded)
+        destination.save_all(study)

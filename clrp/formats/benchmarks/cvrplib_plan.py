@@ -11,6 +11,7 @@ from collections import defaultdict
 from clrp.accounts import Accounts
 from clrp.base.decoding import PathLike
 from clrp.base.numeric import plain, show
+from clrp.base.signatures import CVRPLIB_MARK
 from clrp.checking import check
 from clrp.errors import InputError, warn
 from clrp.instance import Instance
@@ -80,7 +81,7 @@ def format_cvrplib_plan(plan: Plan, instance: Instance, cost: float | None) -> s
     lines = [
         " ".join(map(str, [f"Route #{k}:", *stops])) for k, stops in enumerate(routes, start=1)
     ]
-    return "\n".join([*(lines or ["Route #1:"]), f"Cost {plain(cost)}\n"])
+    return "\n".join([*(lines or ["Route #1:"]), f"Cost {plain(cost)}", CVRPLIB_MARK, ""])
 
 
 def require_numbered_vehicles(instance: Instance) -> None:

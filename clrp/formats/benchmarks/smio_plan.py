@@ -2,6 +2,7 @@
 
 from clrp.base.decoding import PathLike
 from clrp.base.numeric import plain
+from clrp.base.signatures import SMIO_MARK
 from clrp.errors import InputError, warn
 from clrp.formats.files.text import Line, parse_id
 from clrp.plan import Id, Plan, Route
@@ -42,7 +43,7 @@ def format_smio_plan(plan: Plan, cost: float | None, depots_opened: int) -> str:
         lines.append(f"DEPOT {depot}")
         own = (route for route in plan.routes if route.depot == depot)
         lines += (f"ROUTE : {' '.join(map(str, route.customers))}" for route in own)
-    return "\n".join([*lines, "EOF\n"])
+    return "\n".join([*lines, SMIO_MARK, "EOF\n"])
 
 
 def require_plain_ids(ids: list[Id]) -> None:

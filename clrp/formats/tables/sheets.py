@@ -3,10 +3,12 @@
 import csv
 import io
 import math
+import zipfile
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
+from clrp.base.signatures import WORKBOOK_MARK
 from clrp.formats.files.json_text import exact
 from clrp.formats.files.text import fit_for_xml
 
@@ -25,10 +27,17 @@ class Shown(NamedTuple):
 
 def csv_bytes(rows: Rows) -> bytes:
     text = io.StringIO()
-    csv.writer(text).writerows([_guarded(cell) for cell in row] for row in rows)
+    csv.writer(text).writerows([csv_cell(cell) for cell in row] for row in rows)
     content = text.getvalue()
     # Excel takes a file for UTF-8 only if it has the mark.
     return content.encode("ascii" if content.isascii() else "utf-8-sig", errors="replace")
+
+
+def report_bytes(sheets: Mapping[str, Rows]) -> bytes:
+    """A workbook that a later output may replace, until a spreadsheet has saved it."""
+    with zipfile.ZipFile(content := io.BytesIO(workbook_bytes(sheets)), "a") as archive:
+        archive.comment = WORKBOOK_MARK
+    return content.getvalue()
 
 
 def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
@@ -61,7 +70,7 @@ def _width(cell: Any) -> int:
     return len(cell) if isinstance(cell, str) else 8
 
 
-def _guarded(value: Any) -> Any:
+def csv_cell(value: Any) -> Any:
     """A spreadsheet runs text that starts like a formula, unless an apostrophe leads it."""
     if isinstance(value, Shown):
         return exact(value.value)

@@ -44,12 +44,12 @@ def complete(copy: UserModel, start: Plan | None) -> Any:
     return model
 
 
-def export(copy: UserModel, path: PathLike, start: Plan | None) -> None:
+def export(copy: UserModel, path: PathLike, start: Plan | None, *, overwrite: bool) -> None:
     if (suffix := Path(path).suffix.lower()) not in (".lp", ".mps"):
         raise InputError(f"{path}: a model is written as .lp or .mps")
     paths = {} if start is None else start_paths(path)
     for target in (path, *paths.values()):
-        require_writable(target)
+        require_writable(target, overwrite=overwrite)
     model, label = complete(copy, start), _Labeler(copy.compiled)
     options: dict[str, Any] = {"labeler": label}
     if suffix == ".mps":
@@ -60,9 +60,9 @@ def export(copy: UserModel, path: PathLike, start: Plan | None) -> None:
             values = {label(variable): variable.value for variable in every(model, pyo.Var)}
             values["ONE_VAR_CONSTANT"] = 1  # how Pyomo writes a constant
             starts = format_starts(draft, values, pyo.value(the_objective(model)))
-        write_file(path, draft.read_bytes())
+        write_file(path, draft.read_bytes(), overwrite=overwrite)
     for solver, target in paths.items():
-        write_file(target, starts[solver])
+        write_file(target, starts[solver], overwrite=overwrite)
 
 
 def read_solution(model: UserModel, solution: Any) -> Plan:

@@ -52,15 +52,16 @@ class ArcModel(Model):
         """
         return complete(self._as_edited(copy=True), start)
 
-    def write(self, path: PathLike, *, start: Plan | None = None) -> None:
+    def write(self, path: PathLike, *, start: Plan | None = None, overwrite: bool = False) -> None:
         """Save the model that `to_mip` gives.
 
         Args:
             path: The file, which ends in .lp or .mps.
             start: A plan to save beside it for each solver: beside m.mps, as m.highs.sol,
                 m.cbc.sol, m.scip.sol and, for Gurobi, m.mst.
+            overwrite: Whether to replace files that are no earlier exports of clrp's.
         """
-        export(self._as_edited(copy=True), path, start)
+        export(self._as_edited(copy=True), path, start, overwrite=overwrite)
 
     def read_plan(self, solution: Any) -> Plan:
         """The plan that another solver found, checked against the instance and your constraints.

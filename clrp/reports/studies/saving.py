@@ -3,9 +3,8 @@
 from pathlib import Path
 
 from clrp.base.decoding import PathLike
-from clrp.base.writing import write_file
 from clrp.errors import InputError
-from clrp.formats.tables.sheets import csv_bytes, workbook_bytes
+from clrp.formats.tables.sheets import csv_bytes, report_bytes
 from clrp.reports.studies.records import Study, study_json, study_sheets
 from clrp.studies.alternatives import RunnersUp
 
@@ -19,17 +18,14 @@ def study_kind(path: PathLike) -> str:
     return kind
 
 
-def save_study(study: Study, path: PathLike, title: str | None) -> None:
-    if (kind := study_kind(path)) == "json":
-        write_file(path, study_json(study))
-    elif kind == "html":
+def study_content(study: Study, kind: str, title: str | None) -> str | bytes:
+    if kind == "json":
+        return study_json(study)
+    if kind == "html":
         from clrp.reports.studies.pages import runners_up_page, scenarios_page
 
         if isinstance(study, RunnersUp):
-            write_file(path, runners_up_page(study, title))
-        else:
-            write_file(path, scenarios_page(study, title))
-    else:
-        sheets = study_sheets(study)
-        main = list(sheets.values())[1]
-        write_file(path, csv_bytes(main) if kind == "csv" else workbook_bytes(sheets))
+            return runners_up_page(study, title)
+        return scenarios_page(study, title)
+    sheets = study_sheets(study)
+    return csv_bytes(list(sheets.values())[1]) if kind == "csv" else report_bytes(sheets)

@@ -84,7 +84,7 @@ def test_pyvrps_fleet_sections_give_types_that_its_plans_count_through(tmp_path)
     assert [customer.vehicles for customer in instance.customers] == [None, (2,)]
     plan = clrp.Plan([(1, [3], 1), (2, [4], 2)])
     clrp.save(plan, path := tmp_path / "plan.sol", instance=instance, sol_format="cvrplib")
-    assert path.read_text() == "Route #1: 2\nRoute #2:\nRoute #3: 3\nCost 52\n"
+    assert path.read_text() == "Route #1: 2\nRoute #2:\nRoute #3: 3\nCost 52\nSolver clrp\n"
     assert clrp.read_plan(path, instance) == plan
     assert "cannot name vehicle types" in refusal(clrp.save, plan, path, instance=instance)
 
@@ -114,12 +114,12 @@ def test_a_cvrplib_plan_tells_depots_by_their_vehicles(tmp_path):
     text = "2 2 2 2\n0 5\n0 5\n1 0 3 0 1\n2 9 4 0 1\n3 0 0 0 0\n4 9 0 0 0\n"
     instance, plan = clrp.read(file_of(tmp_path / "f", text)), clrp.Plan([(3, [1]), (4, [2])])
     clrp.save(plan, path := tmp_path / "plan.sol", instance=instance, sol_format="cvrplib")
-    assert path.read_text() == "Route #1: 2\nRoute #2:\nRoute #3: 3\nRoute #4:\nCost 14\n"
+    assert path.read_text().startswith("Route #1: 2\nRoute #2:\nRoute #3: 3\nRoute #4:\nCost 14\n")
     assert clrp.read_plan(path, instance) == plan
     assert "line 1: expected a customer's" in refusal(
         clrp.read_plan, file_of(path, "Route #1: 9"), instance
     )
-    clrp.save(plan, path, instance=instance)
+    clrp.save(plan, path, instance=instance, overwrite=True)
     assert path.read_text().startswith("COST : 14")
 
 

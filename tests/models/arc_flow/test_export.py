@@ -176,7 +176,7 @@ def test_the_command_exports_a_start_and_reads_a_solution_back(run, tmp_path):
     for arguments, message in [
         ((path, "--model", "radial"), "choose two-index or three-index"),
         ((tmp_path / "m.txt",), "written as .lp or .mps"),
-        ((instance,), "is the instance itself"),
+        ((instance,), "is an input of this run"),
         ((back, "--start", start, "--solution", solution), "--start goes with"),
     ]:
         status, _, error = run("export", instance, *arguments)
