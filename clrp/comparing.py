@@ -19,7 +19,7 @@ from clrp.depot_counts import Rows, allowed_counts, roomy_counts
 from clrp.errors import InputError, listing
 from clrp.instance import Instance, with_choices
 from clrp.plan import Plan
-from clrp.result import Progress, Result, unproved_result
+from clrp.result import Progress, Result, reading_lines, unproved_result
 from clrp.series.cases import Case, Prices, may_match
 from clrp.series.phrases import site_names
 from clrp.series.runner import Runner
@@ -40,7 +40,7 @@ class Comparison:
             Its own `baseline` is today's network as clrp routes it.
         baseline: What savings are measured against: a plan as it was given, priced as a result;
             or an assignment or a list of depots, routed by clrp.
-        warnings: What went wrong on the way, or was assumed.
+        warnings: What went wrong on the way.
         instance: The instance that was compared.
     """
 
@@ -66,6 +66,8 @@ class Comparison:
         return notebook_summary(
             " ".join([comparison_conclusion(self), *comparison_findings(self)]),
             comparison_cells(self),
+            self.warnings,
+            reading_lines(self.instance),
         )
 
 

@@ -16,7 +16,7 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """Input that clrp leaves out, or reads on an assumption that the message names."""
+    """Something to know about a plan or an output, which changes no result."""
 
 
 def warn(message: str) -> None:
@@ -54,6 +54,12 @@ class Faults:
     def __init__(self) -> None:
         self._messages: dict[str, None] = {}
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._messages)
+
+    def __bool__(self) -> bool:
+        return bool(self._messages)
+
     def add(self, message: str) -> None:
         self._messages[message] = None
 
@@ -63,7 +69,8 @@ class Faults:
         try:
             yield
         except InputError as error:
-            self.add(f"{place}: {error}" if place else str(error))
+            for message in getattr(error, "faults", [str(error)]):
+                self.add(f"{place}: {message}" if place else message)
 
     def raise_any(self) -> None:
         messages = list(self._messages)
@@ -73,4 +80,6 @@ class Faults:
             lines = [f"{len(messages)} faults:", *messages[:_MOST_FAULTS]]
             if len(messages) > _MOST_FAULTS:
                 lines.append(f"and {len(messages) - _MOST_FAULTS} more")
-            raise InputError("\n  ".join(lines))
+            error = InputError("\n  ".join(lines))
+            vars(error)["faults"] = messages  # so that another collector can take them singly
+            raise error

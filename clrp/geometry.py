@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from clrp.base import limits
 from clrp.base.numeric import Floats, Ints, batches, show
 from clrp.errors import InputError
-from clrp.roads import Roads, road_map
+from clrp.roads import Roads, road_lengths, road_map, road_minutes
 from clrp.sites import Customer, Depot, site_name
 from clrp.travel import Metric
 
@@ -48,7 +48,7 @@ class Geometry:
             return self.travel
         limits.require_matrix_size(size := len(self.sites))
         if isinstance(self.travel, Roads):
-            costs = road_map(self.travel).lengths(self.road_nodes)
+            costs = road_lengths(self.travel, self.road_nodes)
             np.multiply(costs, self.travel.scale, out=costs, where=np.isfinite(costs))
         else:
             costs = np.empty((size, size))
@@ -64,7 +64,7 @@ class Geometry:
         """The driving times along the roads that are driven, if the roads have any."""
         if not isinstance(self.travel, Roads) or self.travel.minutes is None:
             return None
-        minutes = road_map(self.travel).minutes(self.road_nodes, self.travel.minutes)
+        minutes = road_minutes(self.travel, self.road_nodes)
         minutes.flags.writeable = False
         return minutes
 

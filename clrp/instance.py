@@ -21,7 +21,7 @@ from clrp.operating.driving import Driving
 from clrp.operating.membership import distinct, require_known_ties
 from clrp.operating.vehicles import VehicleType
 from clrp.plan import Id, Route
-from clrp.roads import Roads, in_degrees, road_map
+from clrp.roads import Roads, in_degrees, length_unit, road_map
 from clrp.sites import Customer, Depot, as_limit, require_on_globe, site_fields, site_name
 from clrp.travel import Euclidean, GreatCircle, Metric
 
@@ -59,6 +59,8 @@ class Instance:
         travel_scale: The cost that `travel` already gives to one unit of distance, which tells
             distances from costs. The default is its `scale`, or 1 for a matrix.
         units: The currency, period and units that reports show.
+        ignored: What its source holds that was left out on purpose. Results and reports repeat it.
+        assumed: What was taken for granted in reading its source, likewise.
     """
 
     depots: tuple[Depot, ...]
@@ -73,6 +75,8 @@ class Instance:
     max_distance: float = math.inf
     travel_scale: float | None = None
     units: Units = _NO_UNITS
+    ignored: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -89,6 +93,8 @@ class Instance:
         max_distance: float | None = None,
         travel_scale: float | None = None,
         units: Units = _NO_UNITS,
+        ignored: Iterable[str] = (),
+        assumed: Iterable[str] = (),
     ) -> None:
         object.__setattr__(self, "depots", distinct(depots, Depot))
         object.__setattr__(self, "customers", distinct(customers, Customer))
@@ -119,10 +125,14 @@ class Instance:
             "max_distance": as_amount(max_distance, "the max distance", unlimited=True),
             "travel_scale": _above_zero(travel_scale, "the travel scale"),
             "units": units,
+            "ignored": tuple(ignored),
+            "assumed": tuple(assumed),
         }.items():
             object.__setattr__(self, field, value)
         require_known_ties(self.depots, self.customers, self.vehicles)
         self._require_measures()
+        if isinstance(travel, Roads) and length_unit(travel) == "metres" and travel.scale:
+            self._refuse_kilometres(travel_scale_of(self) / travel.scale)
 
     @classmethod
     def from_arrays(
@@ -264,6 +274,17 @@ class Instance:
                 "and give the vehicle types a cost_per_distance of 0"
             )
 
+    def _refuse_kilometres(self, metres: float) -> None:
+        """Figures that were surely meant in kilometres, where a unit of distance is `metres`."""
+        shortest = min([self.max_distance, *(each.max_distance for each in self.vehicles)])
+        is_tiny = min(shortest, 5 * (self.speed or math.inf)) * metres < 1000
+        if (is_tiny or (self.units.distance and metres == 1)) and self.units.distance != "metres":
+            raise InputError(
+                "the roads are in metres, but the speed, a max distance or the units seem not to "
+                "be: for kilometres, give from_graph scale=0.001 and the instance travel_scale=1; "
+                "for metres, give units=Units(distance='metres')"
+            )
+
 
 def geometry_of(instance: Instance) -> Geometry:
     """For the rest of clrp. It is a function, so that it is no part of the public class."""
@@ -277,6 +298,12 @@ def with_choices(instance: _Instance, forced: Iterable[Any], max_depots: int | N
     depots = tuple(d if d.forced == state else replace(d, forced=state) for d, state in pairs)
     object.__setattr__(variant, "depots", depots)
     object.__setattr__(variant, "max_depots", as_limit(max_depots, "the limit on open depots"))
+    return variant
+
+
+def with_notes(instance: Instance, ignored: Iterable[str], assumed: Iterable[str]) -> Instance:
+    variant = copy.copy(instance)
+    vars(variant).update(ignored=tuple(ignored), assumed=tuple(assumed))
     return variant
 
 

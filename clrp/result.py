@@ -7,7 +7,7 @@ from typing import Literal
 from clrp.accounts import Accounts
 from clrp.base.decisions import Decision, choice, networks, price
 from clrp.base.numeric import COST_TOLERANCE
-from clrp.base.wording import listed, money, names_of, notebook_summary, rough_percent
+from clrp.base.wording import listed, money, names_of, notebook_summary, one_line, rough_percent
 from clrp.checking import check
 from clrp.errors import listing
 from clrp.instance import Instance, with_choices
@@ -76,7 +76,7 @@ class Result(Progress):
         reason: Why the instance is infeasible, or why the verified plan was not accepted.
         verdict: What `verify` found: 'optimal', 'improvable', 'unproved' or 'invalid'.
         given_cost: The cost of the plan given to `verify`, or of a baseline's own routes.
-        warnings: What went wrong on the way, or was assumed.
+        warnings: What went wrong on the way.
         interrupted: Whether Ctrl-C ended the solve early.
         history: The progress at each improvement of the cost or the bound.
         always_open: The ids of the depots that every optimal plan is proved to open.
@@ -113,10 +113,20 @@ class Result(Progress):
         used = set(map(str, self.plan.depots))
         return tuple(d.id for d in self.instance.depots if str(d.id) in used or d.forced == "open")
 
+    @property
+    def ignored(self) -> tuple[str, ...]:
+        """What the input holds that was left out on purpose."""
+        return self.instance.ignored
+
+    @property
+    def assumed(self) -> tuple[str, ...]:
+        """What was taken for granted in reading the input."""
+        return self.instance.assumed
+
     def _repr_html_(self) -> str:
         table = Accounts(self.instance, self.plan, self.open_depots).depot_cells()
         sentences = f"{decision(self)} {settled_depots(self)}".strip()
-        return notebook_summary(sentences, table, self.warnings)
+        return notebook_summary(sentences, table, self.warnings, reading_lines(self.instance))
 
 
 def unproved_result(instance: Instance, plan: Plan) -> Result:
@@ -131,6 +141,16 @@ def unproved_result(instance: Instance, plan: Plan) -> Result:
         cost=checked.cost,
         seconds=0.0,
     )
+
+
+def reading_notes(instance: Instance | None) -> dict[str, tuple[str, ...]]:
+    """What was ignored and what was assumed in reading it. Every report repeats these."""
+    return {kind: getattr(instance, kind, ()) for kind in ("ignored", "assumed")}
+
+
+def reading_lines(instance: Instance | None) -> list[str]:
+    notes = reading_notes(instance).items()
+    return [one_line(f"{kind.capitalize()}: {line}.") for kind, lines in notes for line in lines]
 
 
 def with_only(instance: Instance, opened: Iterable[Id]) -> Instance:
@@ -159,6 +179,8 @@ def conclusion(result: Result) -> str:
         return f"No plan{among} can exist: {result.reason}."
     if result.status == "optimal":
         return f"This plan is proved to be the cheapest possible{among}."
+    if result.plan is None and result.reason:
+        return f"No plan was found: {result.reason}."
     if result.lower_bound is None:
         if result.plan is None:
             return "No plan was found in the time given, though one may exist."
@@ -171,7 +193,7 @@ def decision(result: Result) -> Decision:
     if result.plan is None or result.cost is None:
         if result.status == "infeasible":
             return Decision("No plan can exist.", f"The reason is that {result.reason}.")
-        if result.verdict == "invalid":
+        if result.verdict == "invalid" or result.reason:
             return Decision(conclusion(result))
         return Decision("No plan was found.", "", _assurance(result) or "One may still exist.")
     before, than = (result.given_cost if result.verdict == "improvable" else None), "the given plan"

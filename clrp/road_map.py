@@ -24,6 +24,7 @@ class RoadMap:
     nodes: Sequence[Any]
     arcs: Sequence[Any]
     geographic: bool
+    weights: Sequence[float]  # of the arcs: the way that is driven has the least
 
     @property
     def fits_globe(self) -> bool:
@@ -73,22 +74,21 @@ class RoadMap:
         faults.raise_any()
         return found
 
-    def lengths(self, nodes: list[int]) -> Floats:
+    def least_weights(self, nodes: list[int]) -> Floats:
         lengths = np.empty((len(nodes), len(nodes)))
         for start in range(0, len(nodes), _SOURCES_AT_ONCE):
             batch = slice(start, start + _SOURCES_AT_ONCE)
             lengths[batch] = self._shortest_paths(nodes[batch])[0][:, nodes]
         return lengths
 
-    def minutes(self, nodes: list[int], of_arcs: Sequence[float]) -> Floats:
-        """The time between nodes along the shortest paths, which need not be the quickest."""
+    def totals(self, nodes: list[int], of_arcs: Sequence[float]) -> Floats:
+        """Another measure of the ways that are driven, such as the time along the shortest."""
         from scipy.sparse import csr_array
 
-        times = {id(arc): time for arc, time in zip(self.arcs, of_arcs, strict=True)}
-        ends, size = np.array(list(self._shortest_arcs)).reshape(-1, 2), len(self.nodes)
-        own = [times[id(arc)] for arc in self._shortest_arcs.values()]
+        ends, size = np.array(list(self._driven_arcs)).reshape(-1, 2), len(self.nodes)
+        own = [of_arcs[k] for k in self._driven_arcs.values()]
         steps = csr_array((own, tuple(ends.T)), shape=(size, size), dtype=float)
-        minutes, everyone = np.empty((len(nodes), len(nodes))), np.arange(size)
+        totals, everyone = np.empty((len(nodes), len(nodes))), np.arange(size)
         for start in range(0, len(nodes), _SOURCES_AT_ONCE):
             batch = self._shortest_paths(nodes[start : start + _SOURCES_AT_ONCE])
             for row, (lengths, previous) in enumerate(zip(*batch, strict=True), start):
@@ -97,8 +97,8 @@ class RoadMap:
                 # Each round doubles the stretch of the tree of paths that a node's total covers.
                 while (back != (further := back[back])).any():
                     total, back = total + total[back], further
-                minutes[row] = np.where(np.isfinite(lengths), total, np.inf)[nodes]
-        return minutes
+                totals[row] = np.where(np.isfinite(lengths), total, np.inf)[nodes]
+        return totals
 
     def path(self, stops: Sequence[Depot | Customer], nodes: list[int]) -> list[Id]:
         path = nodes[:1]
@@ -117,7 +117,7 @@ class RoadMap:
         nodes = [self.index[str(node)] for node in path]
         points = [self.positions[nodes[0]]]
         for ends in pairwise(nodes):
-            points += [*self._shortest_arcs[ends].bends, self.positions[ends[1]]]
+            points += [*self.arcs[self._driven_arcs[ends]].bends, self.positions[ends[1]]]
         return np.array(points)
 
     @cached_property
@@ -129,18 +129,18 @@ class RoadMap:
         return np.array([node[1:] for node in self.nodes], dtype=np.float64).reshape(-1, 2)
 
     @cached_property
-    def _shortest_arcs(self) -> dict[tuple[int, int], Any]:
-        """Of parallel roads, only the shortest is ever driven."""
-        arcs = sorted(self.arcs, key=lambda arc: -arc.length)
-        return {(self.index[str(a.origin)], self.index[str(a.destination)]): a for a in arcs}
+    def _driven_arcs(self) -> dict[tuple[int, int], int]:
+        """Of parallel roads, only the one with the least weight is ever driven."""
+        ends = [(self.index[str(a.origin)], self.index[str(a.destination)]) for a in self.arcs]
+        return {ends[k]: k for k in sorted(range(len(ends)), key=lambda k: -self.weights[k])}
 
     @cached_property
     def _matrix(self) -> Any:
         from scipy.sparse import csr_matrix
 
-        ends = np.array(list(self._shortest_arcs), dtype=np.int32).reshape(-1, 2)
-        lengths = [arc.length for arc in self._shortest_arcs.values()]
-        return csr_matrix((lengths, tuple(ends.T)), shape=(len(self.nodes),) * 2, dtype=float)
+        ends = np.array(list(self._driven_arcs), dtype=np.int32).reshape(-1, 2)
+        weights = [self.weights[k] for k in self._driven_arcs.values()]
+        return csr_matrix((weights, tuple(ends.T)), shape=(len(self.nodes),) * 2, dtype=float)
 
     def _shortest_paths(self, sources: list[int]) -> Any:
         from scipy.sparse.csgraph import dijkstra
@@ -154,7 +154,7 @@ class RoadMap:
     @cached_property
     def _reach(self) -> float:
         """A site further than this from every node is off the map, or in other coordinates."""
-        ends = self.positions[np.array(list(self._shortest_arcs), dtype=int).reshape(-1, 2)]
+        ends = self.positions[np.array(list(self._driven_arcs), dtype=int).reshape(-1, 2)]
         points = self.positions
         if self.geographic and np.nanmax(points[:, 0]) - np.nanmin(points[:, 0]) > 180:
             points = np.column_stack(

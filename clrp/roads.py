@@ -1,7 +1,6 @@
-"""Travel costs as shortest paths over a directed road network."""
+"""Travel costs as the shortest or the quickest paths over a directed road network."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
@@ -9,9 +8,9 @@ from itertools import islice
 from numbers import Real
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
-from clrp.base.numeric import as_amount, as_number
+from clrp.base.numeric import Floats, as_amount, as_number
 from clrp.base.projections import Point, Projection
-from clrp.errors import InputError, warn
+from clrp.errors import InputError
 from clrp.plan import Id
 from clrp.road_map import RoadMap
 from clrp.sites import as_node
@@ -44,7 +43,9 @@ class Roads:
         scale: The cost of one unit of length.
         geographic: Whether x is a longitude and y a latitude.
         minutes: The driving time of each arc, in their order. An instance with times then takes
-            its driving times along the shortest paths, unless it has `durations`.
+            its driving times along the ways that are driven, unless it has `durations`.
+        quickest: Whether vehicles drive the quickest way between two sites, by those `minutes`,
+            and not the shortest. They pay for its length.
     """
 
     nodes: Sequence[Node] = field(repr=False)
@@ -53,7 +54,10 @@ class Roads:
     scale: float = 1.0
     geographic: bool = False
     minutes: Sequence[float] | None = field(default=None, repr=False, compare=False)
+    quickest: bool = False
+    # What a graph says of its figures. These are no fields, since no file keeps them.
     _projection: ClassVar[Projection | None] = None
+    _unit: ClassVar[str | None] = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "scale", as_amount(self.scale, "the cost per distance"))
@@ -64,6 +68,8 @@ class Roads:
             if len(minutes) != len(self.arcs):
                 raise InputError(f"{len(self.arcs)} roads need as many times, not {len(minutes)}")
             object.__setattr__(self, "minutes", minutes)
+        elif self.quickest:
+            raise InputError("the quickest way needs each road's travel_time or speed_kph")
         if len(self._map.index) < len(self.nodes):
             twice = next(n.id for k, n in enumerate(self.nodes) if self._map.index[str(n.id)] != k)
             raise InputError(f"node {twice} is listed twice")
@@ -78,16 +84,18 @@ class Roads:
         weight: str = "length",
         scale: float = 1.0,
         seconds: str | None = "travel_time",
+        quickest: bool = False,
     ) -> Self:
         """The roads of any NetworkX graph.
 
         Args:
             graph: The network. As in OSMnx, nodes may have `x` and `y`, edges a `geometry`, and the
                 graph a `crs`. The edges of an undirected graph run both ways.
-            weight: The attribute of an edge that holds its length.
+            weight: The attribute of an edge that holds its length. OSMnx gives it in metres.
             scale: The cost of one unit of that length.
             seconds: The attribute of an edge that holds its driving time in seconds, as OSMnx adds
-                it. It counts only if every edge has one. None leaves the times out.
+                it. An edge that lacks it may have a `speed_kph`. None leaves the times out.
+            quickest: Whether vehicles drive the quickest way, and not the shortest.
         """
         nodes = [
             Node(node, _figure(data.get("x")), _figure(data.get("y")))
@@ -102,28 +110,54 @@ class Roads:
             arcs.append(Arc(origin, destination, length, bends))
             if not graph.is_directed():
                 arcs.append(Arc(destination, origin, length, bends[::-1]))
-            times += [_figure(data.get(seconds))] * (len(arcs) - len(times))
-        known = [float(t) / 60 for t in times if isinstance(t, Real) and 0 <= float(t) < math.inf]
+            time, speed = _figure(data.get(seconds)), _figure(data.get("speed_kph"))
+            if seconds and not _is_amount(time) and _is_amount(speed) and speed:
+                time = 3.6 * as_amount(_figure(data.get("length")), "a road's length") / speed
+            times += [time] * (len(arcs) - len(times))
+        known = [float(time) / 60 for time in times if _is_amount(time)]
         if len(known) < len(arcs) and (known or seconds not in (None, "travel_time")):
-            warn(f"{len(arcs) - len(known):,} roads have no {seconds!r}, so all are left out")
-        minutes = known if len(known) == len(arcs) > 0 else None
+            raise InputError(
+                f"{len(arcs) - len(known):,} roads have no {seconds!r}; add it, or to leave all "
+                f"times out, give --ignore {seconds} (in from_graph, seconds=None)"
+            )
         projection = Projection.named(crs) if (crs := graph.graph.get("crs")) else None
-        geographic = projection is not None and projection.is_geographic
-        if crs and projection is None:
-            geographic = bool(re.search(r"4326|longlat|wgs ?84$", str(crs).lower()))
-            if not geographic:
-                warn(f"the graph's crs {str(crs)[:60]!r} is not known, so x and y stay as they are")
-        roads = cls(nodes, arcs, scale=scale, geographic=geographic, minutes=minutes)
-        return _projected(roads, None if geographic else projection)
+        geographic = projection is not None and projection.is_in_degrees
+        minutes = known or None
+        roads = cls(
+            nodes, arcs, scale=scale, geographic=geographic, minutes=minutes, quickest=quickest
+        )
+        unit = "metres" if crs and weight == "length" else None
+        return _noted(roads, None if geographic else projection, unit)
 
     @cached_property
     def _map(self) -> RoadMap:
-        return RoadMap(self.nodes, self.arcs, self.geographic)
+        weights = self.minutes if self.quickest else [arc.length for arc in self.arcs]
+        return RoadMap(self.nodes, self.arcs, self.geographic, weights or ())
 
 
 def road_map(roads: Roads) -> RoadMap:
     """For the rest of clrp. It is a function, so that it is no part of the public class."""
     return roads._map
+
+
+def road_lengths(roads: Roads, nodes: list[int]) -> Floats:
+    if roads.quickest:
+        return roads._map.totals(nodes, [arc.length for arc in roads.arcs])
+    return roads._map.least_weights(nodes)
+
+
+def road_minutes(roads: Roads, nodes: list[int]) -> Floats:
+    if roads.quickest:
+        return roads._map.least_weights(nodes)
+    return roads._map.totals(nodes, roads.minutes or ())
+
+
+def length_unit(roads: Roads) -> str | None:
+    return roads._unit
+
+
+def varied(roads: Roads, **changes: Any) -> Roads:
+    return _noted(replace(roads, **changes), roads._projection, roads._unit)
 
 
 def is_projected(roads: Roads) -> bool:
@@ -133,26 +167,29 @@ def is_projected(roads: Roads) -> bool:
 def in_kilometres(roads: Roads) -> Roads:
     """The network whose lengths are in metres, with them in kilometres."""
     arcs = [arc._replace(length=arc.length / 1000) for arc in roads.arcs]
-    return _projected(replace(roads, arcs=arcs), roads._projection)
+    return _noted(replace(roads, arcs=arcs), roads._projection, "km")
 
 
 def in_degrees(roads: Roads, *, assume: bool = False) -> Roads:
     """The network for sites in degrees. `assume` that one with no crs is, if it fits."""
     if roads._projection is None:
         fits = assume and not roads.geographic and roads._map.fits_globe
-        return replace(roads, geographic=True) if fits else roads
+        return varied(roads, geographic=True) if fits else roads
     placed = [(n.x, n.y) for n in roads.nodes if n.x is not None and n.y is not None]
     bends = [bend for arc in roads.arcs for bend in arc.bends]
     points = iter(roads._projection.to_degrees([*placed, *bends]))
     nodes = [node if node.x is None else Node(node.id, *next(points)) for node in roads.nodes]
     arcs = [arc._replace(bends=tuple(islice(points, len(arc.bends)))) for arc in roads.arcs]
-    return replace(roads, nodes=nodes, arcs=arcs, geographic=True)
+    return _noted(replace(roads, nodes=nodes, arcs=arcs, geographic=True), None, roads._unit)
 
 
-def _projected(roads: _Roads, projection: Projection | None) -> _Roads:
-    """Note what the x and y of a new network mean. It is no field, since no file keeps it."""
-    object.__setattr__(roads, "_projection", projection)
+def _noted(roads: _Roads, projection: Projection | None, unit: str | None) -> _Roads:
+    vars(roads).update(_projection=projection, _unit=unit)
     return roads
+
+
+def _is_amount(value: object) -> bool:
+    return isinstance(value, Real) and 0 <= float(value) < math.inf
 
 
 def _node(node: object, x: object = None, y: object = None) -> Node:

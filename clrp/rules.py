@@ -1,30 +1,14 @@
 """Which operating rules an instance has, and what they make of each depot's vehicles."""
 
-import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from enum import StrEnum
+from operator import attrgetter
 
 from clrp.base.wording import listed
 from clrp.errors import InputError
 from clrp.instance import Depot, Instance, travel_scale_of
-from clrp.operating.vehicles import VehicleType
 from clrp.plan import Id
-
-
-class Rule(StrEnum):
-    """What a solver must know of beyond the classic problem, as messages name it."""
-
-    TIME_WINDOWS = "time windows"
-    DEPOT_HOURS = "depot hours"
-    MAX_DURATION = "limits on a route's duration"
-    MAX_DISTANCE = "limits on a route's distance"
-    VEHICLE_TYPES = "vehicle types"
-    FURTHER_LOADS = "further kinds of load"
-    DEPOT_TIES = "customers tied to depots"
-    VEHICLE_TIES = "customers tied to vehicle types"
-    HANDLING_COSTS = "handling costs"
-
+from clrp.schema import FIELDS, Field, Rule
 
 ALL_RULES = frozenset(Rule)
 TIME_RULES = frozenset({Rule.TIME_WINDOWS, Rule.DEPOT_HOURS, Rule.MAX_DURATION})
@@ -78,21 +62,21 @@ def load_kinds(instance: Instance) -> list[str]:
 
 def rules_of(instance: Instance) -> frozenset[Rule]:
     """Driving and service times are none by themselves: they only give a plan its timetable."""
-    customers, depots, vehicles = instance.customers, instance.depots, instance.vehicles
-    limited = {kind for v in vehicles for kind in v.capacities or ()}
-    capped: list[Instance | VehicleType] = [instance, *vehicles]
-    present = {
-        Rule.TIME_WINDOWS: any(c.earliest or c.latest < math.inf for c in customers),
-        Rule.DEPOT_HOURS: any(d.earliest or d.latest < math.inf for d in depots),
-        Rule.MAX_DURATION: any(v.max_duration < math.inf for v in capped),
-        Rule.MAX_DISTANCE: any(v.max_distance < math.inf for v in capped),
-        Rule.VEHICLE_TYPES: bool(vehicles),
-        Rule.FURTHER_LOADS: bool(limited and limited.intersection(load_kinds(instance))),
-        Rule.DEPOT_TIES: any(c.depots is not None for c in customers),
-        Rule.VEHICLE_TIES: any(c.vehicles is not None for c in customers),
-        Rule.HANDLING_COSTS: any(d.handling_cost for d in depots),
-    }
-    return frozenset(rule for rule, is_present in present.items() if is_present)
+    limited = {kind for v in instance.vehicles for kind in v.capacities or ()}
+    present = {Rule.VEHICLE_TYPES} if instance.vehicles else set()
+    if limited and limited.intersection(load_kinds(instance)):
+        present.add(Rule.FURTHER_LOADS)
+    for field in FIELDS:
+        if field.rule and is_set(instance, field):
+            present.add(field.rule)
+    return frozenset(present)
+
+
+def is_set(instance: Instance, field: Field) -> bool:
+    """Whether any row of the field's table has other than its default."""
+    rows = getattr(instance, field.table, [instance])
+    usual = getattr(type(rows[0]), field.name, None) if rows else None
+    return any(value != usual for value in map(attrgetter(field.name), rows))
 
 
 def require_support(solver: str, supported: Collection[Rule], rules: Collection[Rule]) -> None:

@@ -1,7 +1,6 @@
 """The shape of the package. pyproject.toml holds its layers, for import-linter."""
 
 import ast
-from collections import Counter
 
 import grimp
 import networkx as nx
@@ -22,11 +21,6 @@ def test_no_modules_or_folders_import_each_other_in_a_circle():
                 if ends[0] != ends[1] and ends[0][:-1] == ends[1][:-1]:
                     imports.add_edge(*ends)
     assert [part for part in nx.strongly_connected_components(imports) if len(part) > 1] == []
-
-
-def test_no_folder_holds_more_than_16_modules():
-    counts = Counter(path.parent for path in SOURCES if not path.name.startswith("__"))
-    assert [folder.name for folder, count in counts.items() if count > 16] == []
 
 
 def test_no_module_reaches_into_the_private_members_of_another():

@@ -1,24 +1,18 @@
 """From a file's bytes to its text, however it was saved."""
 
-import codecs
 import os
 import re
 import unicodedata
 from pathlib import Path
 
 from clrp.base.limits import require_file_size
-from clrp.errors import InputError, warn
+from clrp.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "gbk", "cp932", "cp949", "cp950"]
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+# No detector tells code pages apart in a table of figures, so any but the western one is named.
+_USUAL = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+_OTHER_SCRIPT = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")  # no western word has such a run
 
 
 def read_bytes(path: PathLike, *, any_size: bool = False) -> bytes:
@@ -43,65 +37,22 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
 
 def decode(path: PathLike, raw: bytes, encoding: str | None = None) -> str:
     """`encoding` is for a file that is not Unicode, so one option suits a mixed folder."""
-    text = None
-    candidates = [marked] if (marked := marked_encoding(raw)) else ["utf-8", encoding]
-    for candidate in filter(None, candidates):
-        try:
-            text = raw.decode(candidate)
-            break
-        except LookupError:
-            raise InputError(f"unknown encoding {candidate!r}: try one such as cp1250") from None
-        except UnicodeError:
-            if candidate != "utf-8":
-                raise InputError(f"{path}: is not valid {candidate} text") from None
-    if (raw.count(0) if text is None else text.count("\0")) > 8 + len(raw) // 100:
-        raise InputError(f"{path}: is neither a text file nor a workbook")
-    text = re.sub(r"\r\n?", "\n", _guess_code_page(path, raw) if text is None else text)
-    text = re.sub("[\0\x1a\ufeff\u200b]", "", text)
+    found: str | None = "utf-8"
+    if not raw.isascii() or b"\0" in raw:  # the detector takes a tenth of a second to load
+        import chardet
+
+        found = chardet.detect(raw, max_bytes=len(raw), include_encodings=_USUAL)["encoding"]
+    name = found if "utf" in str(found).lower() else encoding or found or "utf-8"
+    try:
+        if name == "Windows-1252" and _OTHER_SCRIPT.search(raw):
+            raise UnicodeError
+        text = raw.decode(str(name))
+    except (LookupError, UnicodeError):
+        raise InputError(
+            f"{path}: is neither a workbook nor text in {encoding or 'Unicode or Windows-1252'}; "
+            "save it as UTF-8, or name its code page, such as cp1251 or gbk, with --encoding NAME"
+        ) from None
+    text = re.sub("[\0\x1a\ufeff\u200b]", "", re.sub(r"\r\n?", "\n", text))
     if "```" in text:  # the fence around text that was pasted from a web page
         text = re.sub(r"(?m)^```\w*$", "", text)
     return unicodedata.normalize("NFC", text)
-
-
-def marked_encoding(raw: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if raw.startswith(mark):
-            return encoding
-    start = raw[:400]
-    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
-        if start[high::2].count(0) > len(start) / 3 and not start[low::2].count(0):
-            return encoding
-    return None
-
-
-def _guess_code_page(path: PathLike, raw: bytes) -> str:
-    """No code page marks itself, so say which one was assumed and show the outcome."""
-    text = raw.decode("utf-8", errors="surrogateescape")
-    strays = len(_STRAY_BYTE.findall(text))
-    foreign = b"".join(re.findall(rb"[\x80-\xff]{3,}", raw))
-    letters = re.findall(r"[^\0-\x7f]+", text)
-    if sum(map(len, letters)) > strays and all(
-        len(run) == 1 for run in letters if _STRAY_BYTE.search(run)
-    ):
-        encoding = "UTF-8 with some cp1252"
-        text = _STRAY_BYTE.sub(
-            lambda s: bytes([ord(s[0]) - 0xDC00]).decode("cp1252", "replace"), text
-        )
-    else:
-        # Latin scripts have accents here and there; the others have long runs of such bytes.
-        encoding = (_detect(raw) if len(foreign) > strays / 3 else None) or "cp1252"
-        text = raw.decode(encoding, errors="replace")
-    if sample := re.search(r"\w{0,20}[^\0-\x7f][^,;\t\r\n]{0,20}", text):
-        warn(
-            f"{path}: is not UTF-8, and is read as {encoding}, which gives {sample[0]!r}; "
-            "if that is wrong, give --encoding or save it as UTF-8"
-        )
-    return text
-
-
-def _detect(raw: bytes) -> str | None:
-    from charset_normalizer import from_bytes
-
-    words = b" ".join(re.findall(rb"[\x80-\xff][^,;\t\r\n]*", raw))  # numbers only mislead it
-    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else None

@@ -34,14 +34,16 @@ class Projection:
         return None
 
     @property
-    def is_geographic(self) -> bool:
-        return bool(self.crs.is_geographic)
+    def is_in_degrees(self) -> bool:
+        """From Greenwich: some older systems count grads from Paris."""
+        is_degrees = self.crs.is_geographic and "degree" in self.crs.axis_info[0].unit_name.lower()
+        return bool(is_degrees and not self.crs.prime_meridian.longitude)
 
     def to_degrees(self, points: Sequence[Point]) -> list[Point]:
         """Each (x, y) as (longitude, latitude)."""
         import pyproj
 
-        if self.is_geographic or not points:
+        if self.is_in_degrees or not points:
             return list(points)
         change = pyproj.Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
         return [(x, y) for x, y, *_ in change.itransform(points)]

@@ -131,16 +131,17 @@ def listed(names: list[str], joint: str) -> str:
 
 
 def notebook_summary(
-    sentence: str, cells: Sequence[Sequence[object]], warnings: Sequence[str] = ()
+    sentence: str, cells: Sequence[Sequence[object]], warnings: Sequence[str], notes: Sequence[str]
 ) -> str:
-    """A sentence, any warnings, and a table, header first, in a notebook's own style."""
+    """A sentence, any warnings and notes, and a table, header first, in a notebook's own style."""
     rows = (
         "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in row) + "</tr>"
         for row, tag in zip(cells, ["th", *["td"] * len(cells)], strict=False)
     )
     table = f"<table>{''.join(rows)}</table>" if cells else ""
-    notes = "".join(f"<p>Warning: {html.escape(warning)}</p>" for warning in warnings)
-    body = f"<p><strong>{html.escape(sentence)}</strong></p>{notes}{table}"
+    lines = [*(f"Warning: {warning}" for warning in warnings), *notes]
+    below = "".join(f"<p>{html.escape(line)}</p>" for line in lines)
+    body = f"<p><strong>{html.escape(sentence)}</strong></p>{below}{table}"
     return printable(f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>')
 
 

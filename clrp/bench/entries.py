@@ -10,7 +10,7 @@ from pathlib import Path
 import clrp
 from clrp.base.decoding import PathLike
 from clrp.errors import InputError, located
-from clrp.formats.rules.digest import rule_bytes
+from clrp.formats.digest import rule_bytes
 from clrp.instance import Customer, Depot, Instance, geometry_of
 
 Source = PathLike | Instance

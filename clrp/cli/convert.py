@@ -36,5 +36,6 @@ def convert(
 
     for path in [target, *(target.iterdir() if target.is_dir() else ())]:
         require_apart(path, loaded.inputs())
+    loaded.print_notes()
     clrp.write(loaded.instance, target, format=format, overwrite=force)
     announce_saved(target)

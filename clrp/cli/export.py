@@ -44,6 +44,7 @@ def export(
         )
     if solution and start:
         raise clrp.InputError("--start goes with writing a model, and --solution with reading back")
+    loaded.print_notes()
     if solution:
         Destination(loaded, [target], force).check(solution)
         plan = kinds[model](loaded.instance).read_plan(solution)

@@ -5,8 +5,7 @@ import inspect
 import sys
 import time
 import unicodedata
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -14,7 +13,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 from typer import Argument, Option
 
 import clrp
-from clrp.cli.messages import print_warning
+from clrp import schema
+from clrp.errors import printable
 
 if TYPE_CHECKING:
     from clrp.comparing import Comparison
@@ -26,6 +26,9 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item", bound="Result | Comparison | Study")
 
+_TABLES = ("depots", "distances", "vehicles", "durations", "orders")
+_BY_NAME = inspect.Parameter.KEYWORD_ONLY
+
 
 @dataclass(frozen=True)
 class Loaded:
@@ -33,9 +36,9 @@ class Loaded:
     account: "Account"
     sources: tuple[Path, ...]  # INSTANCE, and any files that options add to it
     started: float  # on the monotonic clock, since reading counts against the time limit
-    warnings: tuple[str, ...]
     decimal: str | None
     encoding: str | None
+    warnings: tuple[str, ...] = ()  # from reading a study's own tables
 
     @property
     def title(self) -> str:
@@ -53,6 +56,13 @@ class Loaded:
         """The item with the reader's warnings, so that saved reports carry them too."""
         return replace(item, warnings=tuple(dict.fromkeys(self.warnings + item.warnings)))
 
+    def print_notes(self) -> None:
+        """For a command whose output has no place for what was ignored and assumed."""
+        from clrp.result import reading_lines
+
+        for line in reading_lines(self.instance):
+            print(printable(line), file=sys.stderr)
+
     def inputs(self, *others: Path | None) -> list[Path]:
         """The files that the instance was read from, and any others that the command reads."""
         from clrp.formats.tables.finding import table_files
@@ -61,7 +71,7 @@ class Loaded:
         return [*self.sources, *tables, *filter(None, others)]
 
 
-def _load(
+def _inputs(
     path: Annotated[
         Path,
         Argument(
@@ -77,18 +87,6 @@ def _load(
         Option("--close", metavar="ID", help="Force a depot closed, likewise. May be repeated."),
     ] = None,
     max_depots: Annotated[int | None, Option(metavar="N", help="Open at most N depots.")] = None,
-    vehicle_capacity: Annotated[
-        float | None, Option(metavar="Q", help="What a vehicle holds.")
-    ] = None,
-    route_cost: Annotated[
-        float | None, Option(metavar="C", help="The fixed cost of a route.")
-    ] = None,
-    cost_per_distance: Annotated[
-        float | None, Option(metavar="C", help="The cost of a kilometre, or of a unit of distance.")
-    ] = None,
-    detour_factor: Annotated[
-        float | None, Option(metavar="F", help="Road distance over straight distance, such as 1.3.")
-    ] = None,
     depots: Annotated[
         Path | None, Option(metavar="FILE", help="The depots, where INSTANCE lists only customers.")
     ] = None,
@@ -96,35 +94,13 @@ def _load(
         Path | None, Option(metavar="FILE", help="A table of travel costs, or .graphml roads.")
     ] = None,
     vehicles: Annotated[
-        Path | None, Option(metavar="FILE", help="A table of vehicle types.")
+        Path | None, Option(metavar="FILE", help="A table of vehicle types, or of single vehicles.")
     ] = None,
     durations: Annotated[
-        Path | None, Option(metavar="FILE", help="A table of driving minutes, or OSRM's reply.")
+        Path | None, Option(metavar="FILE", help="A table of driving minutes, or a router's reply.")
     ] = None,
-    speed: Annotated[
-        str | None, Option(metavar="V", help='The distance driven in an hour: 50, or "30 mph".')
-    ] = None,
-    max_duration: Annotated[
-        str | None, Option(metavar="TIME", help="The longest that a route may take, such as 9h.")
-    ] = None,
-    max_distance: Annotated[
-        str | None,
-        Option(metavar="D", help='The furthest that a route may drive: 300, or "200 mi".'),
-    ] = None,
-    service_time: Annotated[
-        str | None, Option(metavar="TIME", help="The minutes spent at each customer.")
-    ] = None,
-    currency: Annotated[
-        str | None, Option(metavar="SIGN", help="The currency that reports show, such as £ or CHF.")
-    ] = None,
-    distance_unit: Annotated[
-        str | None, Option(metavar="NAME", help="km, miles or metres, where distances state none.")
-    ] = None,
-    load_unit: Annotated[
-        str | None, Option(metavar="NAME", help="The unit of demand that reports show.")
-    ] = None,
-    decimal: Annotated[
-        str | None, Option(metavar="MARK", help="point or comma, where 1,234 is ambiguous.")
+    orders: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of order lines, with customers' ids.")
     ] = None,
     encoding: Annotated[
         str | None, Option(metavar="NAME", help="The code page of files that are not UTF-8.")
@@ -134,89 +110,49 @@ def _load(
         Option(
             metavar="FIELD=TITLE",
             help='Say which column holds a field, or which sheet a table: demand="Total weight", '
-            "depots.id=Code or customers=Shops. An empty title means none. May be repeated.",
+            "depots.id=Code or customers=Shops. An empty title means none. May be repeated: "
+            "the columns of one field are added up.",
         ),
     ] = None,
-    period: Annotated[
-        str | None,
+    ignore: Annotated[
+        list[str] | None,
         Option(
-            metavar="NAME",
-            help="day, week, month or year: convert figures whose titles state another period.",
+            metavar="TITLE",
+            help="Leave out a column, sheet, setting, key or row on purpose. May be repeated.",
         ),
     ] = None,
-    working_days: Annotated[
-        float | None, Option(metavar="N", help="The days in a year, for --period.  [default: 250]")
-    ] = None,
-    symmetric: Annotated[
-        str | None,
-        Option(metavar="YES|NO", help="Whether a missing distance is that of the way back."),
-    ] = None,
-    matrix_order: Annotated[
-        str | None,
-        Option(metavar="NAME", help="depots-first or customers-first, for an unlabelled matrix."),
-    ] = None,
-    missing_trips: Annotated[
-        str | None,
-        Option(metavar="NAME", help="forbid or estimate the trips that the distances leave out."),
-    ] = None,
-    *,
-    summarise: bool = False,
-    new_sites: bool = False,
-) -> Loaded:
-    started = time.monotonic()
-    from clrp.formats.reading import read_with_account
-    from clrp.formats.titles.choices import parse_choices
-    from clrp.reports.inspection import summary
+) -> None:
+    """The parameters that are no settings."""
 
-    if symmetric is not None and symmetric.lower() not in ("yes", "no"):
-        raise clrp.InputError(f"--symmetric must be yes or no, not {symmetric!r}")
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("ignore")
-            warnings.simplefilter("always", clrp.InputWarning)
-            instance, account = read_with_account(
-                path,
-                depots=depots or (False if new_sites else None),
-                distances=distances,
-                vehicles=vehicles,
-                durations=durations,
-                speed=speed,
-                max_duration=max_duration,
-                max_distance=max_distance,
-                service_time=service_time,
-                currency=currency,
-                distance_unit=distance_unit,
-                load_unit=load_unit,
-                vehicle_capacity=vehicle_capacity,
-                route_cost=route_cost,
-                cost_per_distance=cost_per_distance,
-                detour_factor=detour_factor,
-                decimal=decimal,
-                encoding=encoding,
-                columns=parse_choices(column or ()),
-                period=period,
-                working_days=working_days,
-                symmetric=None if symmetric is None else symmetric.lower() == "yes",
-                matrix_order=matrix_order,
-                missing_trips=missing_trips,
-            )
-            if opened or closed or max_depots is not None:
-                instance = instance.what_if(
-                    open=_depot_ids(instance, opened),
-                    close=_depot_ids(instance, closed),
-                    max_depots=max_depots,
-                )
-        if summarise:
-            print(summary(instance, account), file=sys.stderr)
-    finally:  # a warning may explain the error that follows it
-        noted = tuple(dict.fromkeys(str(each.message) for each in caught))
-        for message in noted:
-            print_warning(message)
-    sources = [
-        source for source in (path, depots, distances, vehicles, durations) if source is not None
-    ]
-    sources += (Path(file) for file in account.files)
-    return Loaded(instance, account, tuple(sources), started, noted, decimal, encoding)
+
+def _setting(field: schema.Field) -> inspect.Parameter:
+    kind = Annotated[str | None, Option(metavar=field.option and field.option[0], help=field.help)]
+    return inspect.Parameter(field.name, _BY_NAME, default=None, annotation=kind)
+
+
+_PATH, *_READING = inspect.signature(_inputs).parameters.values()
+_READING += map(_setting, schema.OPTIONS)
+
+
+def read_arguments(given: Mapping[str, Any]) -> tuple["Instance | None", "Account"]:
+    """`given` has all of a command's arguments, of which some of its own bear on the reading."""
+    from clrp.formats.sources import read_sources
+    from clrp.formats.titles.choices import parse_choices
+
+    tables = {role: given[role] for role in _TABLES}
+    instance, account = read_sources(
+        given["path"],
+        tables | ({"depots": False} if given.get("new_sites") and not given["depots"] else {}),
+        {field.name: given[field.name] for field in schema.OPTIONS},
+        columns=parse_choices(given["column"] or ()),
+        ignore=given["ignore"],
+        encoding=given["encoding"],
+        studies=[*filter(None, [given.get("table")]), *(given.get("typed") or ())],
+    )
+    if instance and (given["opened"] or given["closed"] or given["max_depots"] is not None):
+        opened, closed = (_depot_ids(instance, given[each]) for each in ("opened", "closed"))
+        instance = instance.what_if(open=opened, close=closed, max_depots=given["max_depots"])
+    return instance, account
 
 
 def _depot_ids(instance: "Instance", typed: list[str] | None) -> list[int | str]:
@@ -228,21 +164,36 @@ def _depot_ids(instance: "Instance", typed: list[str] | None) -> list[int | str]
     return [each for value in values for each in depots.find_each(value)]
 
 
-def takes_instance(command: Callable[..., None], summarise: bool = False) -> Callable[..., None]:
-    """Put the parameters of `_load` in place of the command's first, which gets its result."""
-    first, *reading, _, _ = inspect.signature(_load).parameters.values()
+def takes_arguments(
+    command: Callable[..., None], prepare: Callable[[dict[str, Any]], Any] = dict
+) -> Callable[..., None]:
+    """Put the parameters of reading in place of the command's first, which `prepare` gives."""
     own = list(inspect.signature(command).parameters.values())[1:]
 
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
-        options = {each.name: arguments.pop(each.name) for each in (first, *reading)}
-        loaded = _load(**options, summarise=summarise, new_sites=arguments.get("new_sites", False))
-        command(loaded, **arguments)
+        command(prepare(arguments), **{each.name: arguments[each.name] for each in own})
 
-    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (first, *own, *reading)]
+    parameters = [each.replace(kind=_BY_NAME) for each in (_PATH, *own, *_READING)]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
     return wrapper
+
+
+def takes_instance(command: Callable[..., None], summarise: bool = False) -> Callable[..., None]:
+    def load(given: dict[str, Any]) -> Loaded:
+        started = time.monotonic()
+        from clrp.reports.inspection import summary
+
+        instance, account = read_arguments(given)
+        account.faults.raise_any()
+        assert instance is not None
+        if summarise:
+            print(summary(instance, account), file=sys.stderr)
+        sources = (*filter(None, map(given.get, ("path", *_TABLES))), *map(Path, account.files))
+        return Loaded(instance, account, sources, started, given["decimal"], given["encoding"])
+
+    return takes_arguments(command, load)
 
 
 def takes_instance_aloud(command: Callable[..., None]) -> Callable[..., None]:

@@ -138,11 +138,9 @@ class Destination:
     def save_all(self, item: "Result | Comparison | Study") -> None:
         """One file that fails, perhaps by being open in a spreadsheet, does not stop the others."""
         faults = Faults()
-        # Whoever is sent a page or a workbook cannot run `inspect` to learn what was converted.
-        told = replace(item, warnings=(*item.warnings, *self.loaded.account.conversions))
         for path in self.paths:
             with faults.noting():
-                self.save(told if path.suffix.lower() in (".html", ".htm", ".xlsx") else item, path)
+                self.save(item, path)
                 announce_saved(path)
         faults.raise_any()
 

@@ -177,6 +177,7 @@ def check(loaded: Loaded, plan: PlanFile, as_json: AsJson = False) -> None:
     from clrp.formats.plan_json import to_json
     from clrp.reports.terminal import describe_check
 
+    loaded.print_notes()
     checked = clrp.check(loaded.instance, loaded.read_plan(plan))
     print(to_json(checked).rstrip() if as_json else describe_check(checked, loaded.instance.units))
     raise Exit(0 if checked.feasible else 1)

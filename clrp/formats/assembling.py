@@ -1,190 +1,199 @@
-"""From the tables of customers, depots, settings and distances to an instance."""
+"""From tables to an instance: first their columns, then travel, and then every figure."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
-from clrp.base import limits
-from clrp.errors import InputError, listing, located, warn
-from clrp.formats.completing import Minutes, complete, read_minutes
-from clrp.formats.distances.costs import parse_distances
-from clrp.formats.pricing import in_unit_of_distances
-from clrp.formats.rules import applying, equipping, vehicles
-from clrp.formats.rules.applying import Parts
-from clrp.formats.rules.columns import claim_further_loads, claim_site_rules, shipped_load
-from clrp.formats.rules.site_rules import add_site_rules, demand_loads
-from clrp.formats.rules.units import settle_distance_unit, stated_units
-from clrp.formats.tables import sites
+from clrp.base.units import Units
+from clrp.errors import InputError
+from clrp.formats.draft import Draft, complete
+from clrp.formats.grids.grid import Grid
+from clrp.formats.grids.loading import Graph
+from clrp.formats.tables import orders, sites, vehicles
 from clrp.formats.tables.cells import Reading
-from clrp.formats.tables.geography import is_geographic, warn_of_doubtful_positions
-from clrp.formats.tables.settings import Settings, parse_settings
-from clrp.formats.tables.table import Record, Table
-from clrp.formats.titles.loads import load_of
-from clrp.formats.titles.names import SITES
-from clrp.formats.titles.units import length_of
-from clrp.instance import Customer, Depot, Instance
-from clrp.operating.vehicles import VehicleType
-from clrp.roads import Roads, in_degrees, is_projected, road_map
-from clrp.sites import site_name
-from clrp.travel import Euclidean, GreatCircle
+from clrp.formats.tables.features import add_feature_ties
+from clrp.formats.tables.figures import add_figures, add_ties, doubt_homes
+from clrp.formats.tables.geography import doubt_positions, is_geographic
+from clrp.formats.tables.header import Header
+from clrp.formats.tables.hours import add_hours
+from clrp.formats.tables.leftovers import account_for
+from clrp.formats.tables.loads import place_loads
+from clrp.formats.tables.measures import Measures
+from clrp.formats.tables.positions import settle_position_columns
+from clrp.formats.tables.settings import Settings
+from clrp.formats.tables.table import Table
+from clrp.formats.tables.ties import Names
+from clrp.formats.titles.names import CUSTOMERS, SITES, VEHICLES
+from clrp.formats.titles.units import unit_of
+from clrp.formats.travelling import add_travel, doubt_travel
+from clrp.instance import Instance
+from clrp.plan import Id
+from clrp.roads import Roads
+from clrp.rules import load_kinds
+from clrp.sites import STAND_IN
 
-_FOR_DISTANCES = ("symmetric", "matrix_order", "missing_trips")
+_VOCABULARIES = {**SITES, "orders": CUSTOMERS, "vehicles": {**VEHICLES, "capacity": []}}
+_TIMES = {"service_time", "max_duration"}
 
 
 def assemble(
-    grids: Mapping[str, Any], options: Settings, reading: Reading, travel: Any = None
+    sources: Mapping[str, Any], settings: Settings, reading: Reading, whole: Instance | None = None
 ) -> Instance:
-    """`options` outrank the table of settings. `travel`, if given, replaces any distances."""
-    try:
-        return _assemble(grids, options, reading, travel)
-    finally:  # a lapse may explain an error
-        reading.lapses.warn_of_all()
+    """`sources` has each table by its role. A `whole` instance stands for those of the sites."""
+    account = reading.account
+    draft = Draft.of(whole) if whole else Draft({"customers": [], "depots": [], "vehicles": []})
+    tables, are_sound = _open_tables(sources, draft, reading, whole)
+    records, fleet, travel = draft.records, tables.get("vehicles"), sources.get("distances")
+    measures = Measures(settings, account, whole.units if whole else Units())
+    if are_sound and not whole:
+        _place_sites(tables, draft, is_placed=_needs_places(travel), is_measured=travel is None)
+    for role, table in tables.items():
+        sites.place_tentative_rules(table.header, {} if role == "vehicles" else _ties(draft))
+    for role in filter(tables.__contains__, ("orders", "customers", "depots")):
+        add_figures(tables[role], records[role], measures)
+    add_hours(tables, records, settings, account)
+    if not are_sound:  # with no more than their own cells to go by
+        for role in tables.keys() & SITES if not fleet else ():
+            account_for(tables[role], _VOCABULARIES[role], [*tables.values()], reading.studied)
+        account.faults.raise_any()
+    _add_ties(tables, draft)
+    names = {role: _names(tables, draft, role) for role in SITES}
+    if "orders" in tables:
+        lines = records.pop("orders")
+        records["customers"] = orders.join_orders(tables["orders"], lines, records["customers"])
+    is_timed = bool(draft.times() or _TIMES & {*settings, *(fleet.columns if fleet else ())})
+    if "customers" in tables and "x" in tables["customers"].columns:
+        measures.distance = unit_of(tables["customers"].header.statement("x")).length
+    labels = [names[role][r["id"]] for role in ("depots", "customers") for r in records[role]]
+    with account.faults.noting():
+        add_travel(draft, sources, labels, settings, measures, reading, is_timed=is_timed)
+    if fleet:  # whose lengths need the unit of the distances
+        add_figures(fleet, records["vehicles"], measures)
+        vehicles.add_speed(fleet, draft.parts, settings, measures, is_timed and not draft.minutes)
+        vehicles.settle_counts(fleet, records, settings)
+    for role, table in tables.items():
+        account_for(table, _VOCABULARIES[role], list(tables.values()), reading.studied)
+    if not whole:
+        _assume_what_is_absent(tables, draft, settings, reading)
+    instance = complete(draft, settings, measures, account)
+    doubt_travel(instance, settings, measures, account)
+    return instance
 
 
-def _assemble(
-    grids: Mapping[str, Any], options: Settings, reading: Reading, travel: Any
-) -> Instance:
-    distances, account = grids.get("distances"), reading.account
-    if distances is not None and travel is not None:
-        warn(f"{distances.place}: is left out, because other travel costs are given")
-        distances = None
-    placed = isinstance(travel, Roads) or (travel is None and distances is None)
-    tables, records, own, titles = _read_tables(grids, options, reading, placed)
-    settings = own.overridden_by(options)
-    titles = {name: title for name, title in titles.items() if name not in options.given()}
-    units = stated_units(tables.values(), grids.get("settings"), titles)
-    equipping.equip_sites(tables, records, titles, settings, options, reading)
-    fleet, types = tables.pop("vehicles", None), records.pop("vehicles", [])
-    geographic = is_geographic(tables, records, placed=placed)
-    parts: Parts = {
-        "depots": [Depot(**record) for record in records["depots"]],
-        "customers": [Customer(**record) for record in records["customers"]],
-        "max_depots": settings.max_depots,
-        "geographic": geographic,
-        "units": units,
-    }
-    warn_of_doubtful_positions(tables, records, measured=travel is None and distances is None)
-    shifts = [settings.max_duration, *(record.get("max_duration") for record in types)]
-    timed = bool(applying.times_in(parts) or set(shifts) - {None, math.inf})
-    parts["travel"], minutes = _travel(grids, tables, parts, travel, timed, settings, reading)
-    reading.choices.require_all_used()
-    settle_distance_unit(settings, account)
-    settings = in_unit_of_distances(settings, titles.get("cost_per_distance", ""), account)
-    if fleet and (speed := vehicles.measure_vehicles(fleet, types, account)):
-        if settings.speed not in (None, speed):
-            warn(f"{fleet.grid.place}: its speeds are left out, because another speed is given")
-        settings = replace(settings, speed=settings.speed or speed)
-    parts["vehicles"], settings = applying.equip_types(
-        (VehicleType(**record) for record in types), settings, options, account
-    )
-    applying.warn_of_capped_types(parts["vehicles"], parts["depots"])
-    applying.apply_limits(parts, settings, account)
-    return complete(tables["customers"].grid.place, parts, minutes, settings, options, account)
-
-
-def _travel(
-    grids: Mapping[str, Any],
-    tables: dict[str, Table],
-    parts: Parts,
-    travel: Any,
-    timed: bool,
-    settings: Settings,
-    reading: Reading,
-) -> tuple[Any, Minutes | None]:
-    """The times that come with distances count only if the instance is `timed`."""
-    everyone: list[Depot | Customer] = [*parts["depots"], *parts["customers"]]
-    ruler = GreatCircle() if parts["geographic"] else Euclidean()
-    known = ruler if all(site.x is not None for site in everyone) else None
-    distances, durations = (
-        grids.get("distances") if travel is None else None,
-        grids.get("durations"),
-    )
-    names: list[list[str]] = []
-    if distances is not None or durations is not None:
-        names = [*sites.other_names(tables["depots"]), *sites.other_names(tables["customers"])]
-    minutes = read_minutes(durations, parts, names, settings, reading)
-    if distances is not None:
-        timed = timed and minutes is None and "durations" not in parts
-        travel, table = parse_distances(distances, everyone, names, known, settings, reading, timed)
-        return travel, minutes if table is None else (distances.place, table)
-    if minutes is None and (unused := [n for n in _FOR_DISTANCES if getattr(settings, n)]):
-        warn(f"these settings are for a table of distances, and are left out: {listing(unused)}")
-    if isinstance(travel, Roads):
-        if parts["geographic"] or (is_projected(travel) and all(s.x is None for s in everyone)):
-            travel = in_degrees(travel, assume=True)
-        _warn_of_stranded_sites(travel, everyone)
-    elif travel is None:
-        travel, axis = ruler, tables["customers"].columns.get("x")
-        title = "" if axis is None else tables["customers"].statement("x")
-        reading.account.distance_unit = "km" if parts["geographic"] else length_of(title)
-    elif isinstance(travel, GreatCircle):
-        reading.account.distance_unit = "km"
-    return travel, minutes
-
-
-def _read_tables(
-    grids: Mapping[str, Any], options: Settings, reading: Reading, placed: bool
-) -> tuple[dict[str, Table], dict[str, list[Record]], Settings, dict[str, str]]:
-    """The faults of the customers, the depots and the settings are raised together."""
+def _open_tables(
+    sources: Mapping[str, Any], draft: Draft, reading: Reading, whole: Instance | None
+) -> tuple[dict[str, Table], bool]:
+    """Place their columns, and read each row's id and place. Tell whether all that succeeded."""
+    account, is_placed, failed = reading.account, _needs_places(sources.get("distances")), False
+    headers: dict[str, Header] = {}
+    for role in (role for role in _VOCABULARIES if role in sources):
+        with account.faults.noting():
+            headers[role] = _header(sources[role], role, reading, is_placed=is_placed)
+    needs = headers.get("orders") or headers.get("customers")
+    if whole and "vehicles" in headers:
+        account.assume(f"{sources['vehicles'].place} has the only vehicle types")
+        needs = Header(_loads_of(whole), "customers", CUSTOMERS, Reading().account)
+    if needs:
+        with account.faults.noting():
+            place_loads(needs, headers.get("vehicles"), headers.get("depots"))
+            failed = "demand" not in needs.columns
+            needs.require("demand")
     tables: dict[str, Table] = {}
-    fleet = vehicles.open_vehicles(grids["vehicles"], reading) if "vehicles" in grids else None
-    reserve = partial(
-        claim_further_loads,
-        capacities=[*vehicles.capacity_loads(fleet).values()],
-        shipped=shipped_load(grids["depots"]) if fleet else load_of(""),
-    )
-    for role in SITES:
-        with reading.faults.noting():
-            tables[role] = sites.open_sites(
-                grids[role], role, reading, placed=placed, reserve=reserve
-            )
-    if "distances" in grids:
-        with located(grids["distances"].place):
-            limits.require_matrix_size(sum(len(table.rows) for table in tables.values()))
-    own, titles = (
-        parse_settings(grids["settings"], reading) if "settings" in grids else (Settings(), {})
-    )
-    records = {}
-    for role, lister in (("customers", sites.customer_records), ("depots", sites.depot_records)):
-        if role in tables:
-            with reading.faults.noting():
-                _require_rows(tables[role], saved_by_clrp=titles.get("max_depots") == "max_depots")
-                records[role] = lister(tables[role], placed=placed)
-    types: list[Record] = []
-    if len(records) == len(SITES):
-        if fleet is not None:
-            is_held = own.overridden_by(options).vehicle_capacity not in (None, math.inf)
-            is_held |= "vehicle_capacity" in tables["depots"].columns
-            demands = demand_loads(tables["customers"])
-            types = vehicles.vehicle_records(fleet, demands, records["depots"], is_held=is_held)
-        add_site_rules(tables, records, types)
-    for role in records:
-        if len(records) < len(SITES):  # so that its rules are not said to be left out
-            claim_site_rules(tables[role].header, {})
-        tables[role].account_for_columns(tables.values())
-    reading.faults.raise_any()
-    if fleet is not None:
-        fleet.account_for_columns()
-        tables["vehicles"], records["vehicles"] = fleet, types
-    return tables, records, own, titles
+    for role, header in headers.items():
+        with account.faults.noting():
+            if role in SITES:
+                tables[role] = table = sites.site_table(header, reading)
+                draft.records[role] = sites.site_records(table, placed=is_placed)
+                placing = (r[k] for r in draft.records[role] for k in r.keys() & {"id", "x", "y"})
+                failed |= None in placing
+            elif role == "vehicles":
+                tables[role], draft.records[role] = vehicles.fleet_table(header, reading)
+            elif "customers" in tables and all(
+                r["id"] is not None for r in draft.records["customers"]
+            ):
+                names = Names("customer", draft.records["customers"])
+                orders.place_customer(header, names)
+                tables[role] = Table(header, reading, ["demand"])
+                draft.records[role] = orders.order_records(tables[role], names)
+    return tables, not failed and tables.keys() == sources.keys() & _VOCABULARIES
 
 
-def _require_rows(table: Table, *, saved_by_clrp: bool) -> None:
-    """An instance may have no customers, and what `write` saved of one must open again."""
-    message = f"{table.grid.place}: has a header but no rows, so it lists no {table.header.role}"
-    if not table.rows:
-        if not (saved_by_clrp and table.titles[0] == "id"):
-            raise InputError(message)
-        warn(message)
+def _needs_places(travel: Any) -> bool:
+    return travel is None or isinstance(travel, Roads | Graph)
 
 
-def _warn_of_stranded_sites(roads: Roads, everyone: list[Depot | Customer]) -> None:
-    nearest = road_map(roads).nearest_nodes(everyone)
-    nodes = road_map(roads).reachable_nodes(everyone, nearest)
-    if moved := [site_name(s) for s, a, b in zip(everyone, nearest, nodes, strict=True) if a != b]:
-        warn(
-            f"no round trip passes the node nearest to {listing(moved)}, so the nearest node that "
-            "one does pass is used; a column 'node' overrules this"
-        )
+def _header(grid: Any, role: str, reading: Reading, *, is_placed: bool) -> Header:
+    if not isinstance(grid, Grid):
+        raise InputError(f"{grid.place}: expected a table of {role}")
+    if role == "vehicles":
+        return vehicles.open_fleet(grid, reading)
+    header = Header(grid, role, _VOCABULARIES[role], reading.account)
+    header.match(_VOCABULARIES[role], lambda field, _: field != "demand")
+    if role in SITES:
+        has_rows = any(map(header.sample, range(min(len(header.titles), 50))))
+        settle_position_columns(header, placed=is_placed and has_rows)
+    if role == "depots":
+        header.guess("vehicle_capacity")
+        header.guess("capacity")
+    return header
+
+
+def _place_sites(
+    tables: dict[str, Table], draft: Draft, *, is_placed: bool, is_measured: bool
+) -> None:
+    own = {role: table for role, table in tables.items() if role in SITES}
+    draft.parts["geographic"] = is_geographic(own, draft.records, placed=is_placed)
+    doubt_positions(own, draft.records, measured=is_measured)
+    if "depots" not in tables:  # one closed depot holds the vehicles' figures, for new sites
+        place = {k: v for k, v in draft.records["customers"][0].items() if k in ("x", "y", "node")}
+        draft.records["depots"] = [{"id": STAND_IN, "forced": "closed", **place}]
+
+
+def _add_ties(tables: dict[str, Table], draft: Draft) -> None:
+    records, fleet = draft.records, tables.get("vehicles")
+    if fleet:
+        add_ties(fleet, records["vehicles"], _ties(draft))
+        vehicles.add_homes(fleet, records)
+        vehicles.tell_apart(fleet, records["vehicles"])
+        vehicles.pass_on_hours(fleet, records)
+    for role in filter(tables.__contains__, ("orders", "customers")):
+        add_ties(tables[role], records[role], _ties(draft))
+        doubt_homes(tables[role].header, _ties(draft)["depots"])
+        if fleet:
+            add_feature_ties(tables[role], records[role], fleet, records["vehicles"])
+
+
+def _assume_what_is_absent(
+    tables: dict[str, Table], draft: Draft, settings: Settings, reading: Reading
+) -> None:
+    columns = tables["depots"].columns if "depots" in tables else {"capacity": 0, "opening_cost": 0}
+    types, depots = draft.records["vehicles"], draft.records["depots"]
+    is_held = any(row.keys() & {"capacity", "capacities"} for row in types)
+    is_held |= "vehicle_capacity" in settings or all("vehicle_capacity" in d for d in depots)
+    for is_given, sentence in (
+        ("capacity" in columns, "no capacity is given for the depots, so each is unlimited"),
+        ("opening_cost" in columns, "no opening cost is given, so each depot is free to open"),
+        (is_held, "a vehicle with no --vehicle-capacity holds any load"),
+    ):
+        if not is_given:
+            reading.account.assume(sentence)
+
+
+def _ties(draft: Draft) -> dict[str, Names]:
+    depots, types = draft.records["depots"], draft.records["vehicles"]
+    named = {"vehicles": Names("vehicle type", types)} if types else {}
+    return named | {"depots": Names("depot", depots)}
+
+
+def _names(tables: dict[str, Table], draft: Draft, role: str) -> dict[Id, list[str]]:
+    """What else a table of travel may call each site."""
+    records = draft.records[role]
+    own = ([record["name"]] if record.get("name") else [] for record in records)
+    names = sites.other_names(tables[role]) if role in tables else own
+    return {record["id"]: each for record, each in zip(records, names, strict=True)}
+
+
+def _loads_of(instance: Instance) -> Grid:
+    """The titles that its loads would have in a table."""
+    unit = f" ({instance.units.load})" if instance.units.load else ""
+    titles = [f"demand{unit}", *(f"demand_{kind}" for kind in load_kinds(instance))]
+    return Grid("customers", "the instance", [titles, [1] * len(titles)])

@@ -3,16 +3,16 @@
 import math
 import tempfile
 import unicodedata
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
 
+from clrp import schema
 from clrp.base.decoding import PathLike
 from clrp.base.writing import require_replaceable, write_file
-from clrp.errors import Faults, InputError, InputWarning, listing
+from clrp.errors import Faults, InputError, listing
 from clrp.formats.benchmarks.akca import format_akca
 from clrp.formats.benchmarks.cvrplib import format_cvrplib
 from clrp.formats.benchmarks.prodhon import format_prodhon
@@ -43,13 +43,8 @@ _WRITERS: dict[str, Callable[[Instance], Content]] = {
     "schneider": format_schneider,
     "cvrplib": format_cvrplib,
 }
-_EXTENSIONS = {
-    ".json": "json",
-    ".xlsx": "xlsx",
-    ".dat": "prodhon",
-    ".txt": "smio",
-    ".vrp": "cvrplib",
-}
+_EXTENSIONS = {f".{name}": name for name in ("json", "xlsx")}
+_EXTENSIONS |= {".dat": "prodhon", ".txt": "smio", ".vrp": "cvrplib"}
 _LABELS = {
     **{"x": "position", "y": "position", "forced": "status", "max_vehicles": "vehicle limit"},
     **{"earliest": "hours", "latest": "hours", "demands": "further loads"},
@@ -116,8 +111,7 @@ def _choose_format(path: PathLike, format: str | None) -> str:
 
 def _losses(instance: Instance, content: Content) -> list[str]:
     """Read the content back and compare, so that no writer has to know its own limits."""
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
+    with tempfile.TemporaryDirectory() as folder:
         _store(draft := Path(folder, "draft"), content)
         try:
             copy = read(draft)
@@ -140,8 +134,6 @@ def _differences(instance: Instance, copy: Instance) -> Iterator[str]:
                 changed.setdefault(label, {})[site_name(site)] = None
     yield from (f"the {label} of {listing(names, 2)}" for label, names in changed.items())
     yield from _rule_differences(instance, copy)
-    if copy.max_depots != instance.max_depots:
-        yield "the limit on open depots"
     if copy.geographic != instance.geographic:
         yield "that positions are latitudes and longitudes"
     same_rule = isinstance(instance.travel, Metric | Roads) and (
@@ -162,9 +154,9 @@ def _rule_differences(instance: Instance, copy: Instance) -> Iterator[str]:
 
     if list(map(as_text, instance.vehicles)) != list(map(as_text, copy.vehicles)):
         yield "the vehicle types"
-    for name in ("speed", "max_duration", "max_distance"):
-        if getattr(instance, name) != getattr(copy, name):
-            yield f"the {name.replace('_', ' ')}"
+    for field in schema.TABLES["instance"].values():
+        if getattr(instance, field.name) != getattr(copy, field.name):
+            yield f"the {field.label}"
     before, after = instance.durations, copy.durations
     if before is not None and (after is None or not np.array_equal(before, after)):
         yield "the driving times"

@@ -7,32 +7,33 @@ from dataclasses import MISSING, asdict, fields
 from functools import partial
 from typing import Any
 
+from clrp import schema
 from clrp.base.decoding import PathLike
 from clrp.base.units import Units
-from clrp.errors import Faults, InputError, listing, located, warn
+from clrp.errors import Faults, InputError, located
+from clrp.formats.account import Account
 from clrp.formats.files.json_text import dump_object, exact, require_format
 from clrp.formats.files.limits import require_sites
-from clrp.instance import Customer, Depot, Instance, geometry_of, has_times
+from clrp.formats.tables.leftovers import refuse_keys
+from clrp.instance import Customer, Depot, Instance, geometry_of
 from clrp.operating.vehicles import VehicleType
 from clrp.roads import Roads
-from clrp.rules import load_kinds, rules_of
+from clrp.rules import is_set, load_kinds
 from clrp.travel import Euclidean, GreatCircle, Metric
 
-FORMAT = 2  # an instance with no operating rule is still written as format 1
+FORMAT = 3  # an instance is written in the oldest format that holds it
 
 _RULES: dict[str, Any] = {"euclidean": Euclidean, "great_circle": GreatCircle, "roads": Roads}
-_KEYS = ("format", "max_depots", "geographic", "travel", "depots", "customers")
-_FIGURES = ("speed", "max_duration", "max_distance", "travel_scale")
-_OF_FORMAT_2 = {
-    *(*_FIGURES, "units", "vehicles", "durations", "minutes"),
-    *("demands", "service_time", "earliest", "latest", "depots", "handling_cost"),
-}
+_FIGURES = [f.name for f in schema.TABLES["instance"].values() if f.since_format > 1]
+_FIGURES += ["travel_scale"]
+_KEYS = {"format", *(field.name for field in fields(Instance))} - {"ignored", "assumed"}
 
 
 def format_instance(instance: Instance) -> str:
-    ruled = is_ruled(instance)
+    is_quickest = getattr(instance.travel, "quickest", False)
+    ruled = is_quickest or is_ruled(instance)
     head: dict[str, Any] = {
-        "format": FORMAT if ruled else 1,
+        "format": 3 if is_quickest else 2 if ruled else 1,
         "max_depots": instance.max_depots,
         "geographic": instance.geographic,
     }
@@ -45,9 +46,8 @@ def format_instance(instance: Instance) -> str:
         figures = {name: getattr(instance, name) for name in _FIGURES}
         head |= {name: exact(v) for name, v in figures.items() if v not in (None, math.inf)}
         head |= {"units": units} if (units := _given_fields(instance.units)) else {}
-        head |= (
-            {"vehicles": list(map(_given_fields, instance.vehicles))} if instance.vehicles else {}
-        )
+        if instance.vehicles:
+            head["vehicles"] = list(map(_given_fields, instance.vehicles))
         if isinstance(instance.travel, Roads) and instance.travel.minutes:
             body["travel"]["minutes"] = instance.travel.minutes
         if instance.durations is not None:
@@ -57,19 +57,18 @@ def format_instance(instance: Instance) -> str:
 
 def is_ruled(instance: Instance) -> bool:
     """Whether it has anything that a reader of format 1 would drop."""
-    timed = has_times(instance) or instance.speed or instance.durations is not None
-    return bool(timed or rules_of(instance) or load_kinds(instance))
+    later = (field for field in schema.FIELDS if field.since_format > 1)
+    if instance.vehicles or instance.durations is not None or load_kinds(instance):
+        return True
+    return any(is_set(instance, field) for field in later)
 
 
-def parse_instance(path: PathLike, data: dict[str, Any]) -> Instance:
+def parse_instance(path: PathLike, data: dict[str, Any], account: Account) -> Instance:
     require_format(path, data, FORMAT)
     faults = Faults()
-    # Format 1 gave these fields no meaning, and a file that has them must still solve.
-    later = set() if str(data.get("format", 1)).startswith("2") else _OF_FORMAT_2
-    known = {*_KEYS, *(_OF_FORMAT_2 - later).intersection(f.name for f in fields(Instance))}
-    unused = dict.fromkeys(key for key in data if key not in known)
-    data = {"vehicles": []} | {k: v for k, v in data.items() if k in known and v is not None}
-    build = partial(_build, unused=unused, later=later)
+    unknown = [item for item in data.items() if item[0] not in _KEYS]
+    data = {"vehicles": []} | {k: v for k, v in data.items() if v is not None}
+    build = partial(_build, unknown=unknown)
     sites: dict[type, list[Any]] = {Depot: [], Customer: [], VehicleType: []}
     for kind, found in sites.items():
         word = kind.__name__.lower().removesuffix("type")
@@ -91,19 +90,11 @@ def parse_instance(path: PathLike, data: dict[str, Any]) -> Instance:
             max_depots=data.get("max_depots"),
             geographic=geographic,
             vehicles=sites[VehicleType],
-            durations=_matrix(data["durations"], "'durations' must be")
-            if "durations" in data
-            else None,
+            durations=data.get("durations") and _matrix(data["durations"], "'durations' must be"),
             units=build(Units, data.get("units", {})),
             **{name: data[name] for name in _FIGURES if name in data},
         )
-    if rules := [repr(key) for key in unused if key in later]:
-        warn(
-            f'{path}: these fields are applied only with "format": 2, in which times need a '
-            f"speed or durations: {listing(rules, 12)}"
-        )
-    if others := [repr(key) for key in unused if key not in later]:
-        warn(f"{path}: clrp does not model, and leaves out: {listing(others, 12)}")
+    refuse_keys(path, unknown, account, [*_KEYS, *(field.name for field in schema.FIELDS)])
     return instance
 
 
@@ -117,6 +108,7 @@ def _travel_fields(instance: Instance) -> dict[str, Any]:
     if isinstance(travel, Roads):
         arcs = [arc if arc.bends else arc[:3] for arc in travel.arcs]
         head = {"kind": "roads", "scale": travel.scale, "geographic": travel.geographic}
+        head |= {"quickest": True} if travel.quickest else {}
         return head | {"nodes": travel.nodes, "arcs": arcs}
     for kind, rule in _RULES.items():
         if type(travel) is rule and isinstance(travel, Euclidean | GreatCircle):
@@ -134,12 +126,12 @@ def _matrix(rows: object, needs: str) -> list[list[float]]:
     return [[math.inf if figure is None else figure for figure in row] for row in rows]
 
 
-def _build(kind: Any, entry: object, unused: dict[str, None], later: set[str]) -> Any:
+def _build(kind: Any, entry: object, unknown: list[tuple[str, Any]]) -> Any:
     """A dataclass from a JSON object, in which null stands for the default."""
     if not isinstance(entry, dict):
         raise InputError(f"expected an object, not {json.dumps(entry)[:40]}")
-    known = {field.name: field for field in fields(kind) if field.name not in later}
-    unused |= dict.fromkeys(key for key in entry if key not in known)
+    known = {field.name: field for field in fields(kind)}
+    unknown += (item for item in entry.items() if item[0] not in known)
     given = {key: value for key, value in entry.items() if key in known and value is not None}
     for name, field in known.items():
         if field.default is MISSING and name not in given:

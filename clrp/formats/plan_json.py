@@ -1,24 +1,19 @@
 """Plans, results and checks as JSON."""
 
-import hashlib
-import json
 from dataclasses import asdict
 from typing import Any, get_args
-
-import numpy as np
 
 from clrp.accounts import Accounts
 from clrp.base.decoding import PathLike
 from clrp.base.numeric import as_amount, as_count, as_number, plain
 from clrp.checking import Check, check
 from clrp.errors import InputError, located
+from clrp.formats.digest import fingerprint
 from clrp.formats.files.json_text import dump_object, require_format
-from clrp.formats.rules.digest import rule_bytes
 from clrp.instance import Instance, driving_of
 from clrp.plan import Id, Plan, Route
-from clrp.result import Progress, Result, Statistics, Status, Verdict, with_only
+from clrp.result import Progress, Result, Statistics, Status, Verdict, reading_notes, with_only
 from clrp.roads import Roads
-from clrp.travel import Euclidean, GreatCircle
 
 FORMAT = 1
 
@@ -58,10 +53,8 @@ def parse_result(
         return tuple(ids[str(each)] for each in given)
 
     with located(str(path)):
-        if data["status"] not in get_args(Status) or data.get("verdict") not in (
-            None,
-            *get_args(Verdict),
-        ):
+        verdicts = (None, *get_args(Verdict))
+        if data["status"] not in get_args(Status) or data.get("verdict") not in verdicts:
             raise InputError("the 'status' or the 'verdict' is none that clrp gives")
         try:
             return Result(
@@ -111,33 +104,6 @@ def _parse_statistics(entry: Any) -> Statistics | None:
         mip_solves=as_count(entry.get("mip_solves"), "'mip_solves'"),
         seconds=as_amount(entry.get("seconds"), "'seconds'"),
     )
-
-
-def fingerprint(instance: Instance) -> str:
-    """Tells whether a saved bound is about this instance. The recipe must never change."""
-    depots = [
-        [
-            str(d.id),
-            d.x,
-            d.y,
-            d.capacity,
-            d.opening_cost,
-            d.vehicle_capacity,
-            d.route_cost,
-            d.max_vehicles,
-            d.forced,
-        ]
-        for d in instance.depots
-    ]
-    customers = [[str(c.id), c.x, c.y, c.demand] for c in instance.customers]
-    digest = hashlib.sha256(json.dumps([depots, customers, instance.max_depots]).encode())
-    if isinstance(instance.travel, Euclidean | GreatCircle):
-        digest.update(json.dumps(asdict(instance.travel), sort_keys=True).encode())
-    else:
-        digest.update(np.ascontiguousarray(instance.costs, dtype="<f8").data)
-    for part in rule_bytes(instance):
-        digest.update(part)
-    return digest.hexdigest()[:16]
 
 
 def to_json(item: Plan | Result | Check) -> str:
@@ -193,6 +159,7 @@ def _result_fields(result: Result) -> dict[str, Any]:
         "never_open": result.never_open,
         "reason": result.reason,
         "warnings": result.warnings,
+        **reading_notes(result.instance),
         "interrupted": result.interrupted,
         **({"statistics": _statistics_fields(result.statistics)} if result.statistics else {}),
         **({"baseline": baseline_fields(result.baseline)} if result.baseline else {}),
@@ -210,7 +177,14 @@ def baseline_fields(today: Result) -> dict[str, Any]:
     """Its depots are listed even where they have no plan."""
     fields = _result_fields(today) | _numbers(today, "given_cost")
     fields["open_depots"] = [d.id for d in today.instance.depots if d.forced == "open"]
-    left_out = ("always_open", "never_open", "instance_fingerprint", "history")
+    left_out = (
+        "always_open",
+        "never_open",
+        "ignored",
+        "assumed",
+        "instance_fingerprint",
+        "history",
+    )
     return {name: value for name, value in fields.items() if name not in left_out}
 
 

@@ -2,27 +2,29 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from clrp.base.decoding import PathLike, decode, read_bytes
+from clrp.base.naming import Directory
 from clrp.base.numeric import COST_TOLERANCE
 from clrp.errors import InputError, warn
 from clrp.formats.benchmarks.cvrplib_plan import ROUTE_LINE, parse_cvrplib_plan
 from clrp.formats.benchmarks.smio_plan import parse_smio_plan
+from clrp.formats.digest import fingerprint
 from clrp.formats.files.json_text import looks_like_json, parse_json, require_format
 from clrp.formats.files.notation import named_mark
-from clrp.formats.files.text import data_lines, loose_id
+from clrp.formats.files.text import data_lines
 from clrp.formats.grids.delimited import csv_grid
 from clrp.formats.grids.grid import Grid
 from clrp.formats.grids.workbooks import is_workbook, workbook_grids
-from clrp.formats.plan_json import FORMAT, fingerprint, parse_plan, parse_result
+from clrp.formats.plan_json import FORMAT, parse_plan, parse_result
 from clrp.formats.tables.header import fields_in
 from clrp.formats.tables.route_sheet import parse_route_sheet
+from clrp.formats.tables.ties import directory
 from clrp.formats.titles.names import STOPS, TABLES, meaning
-from clrp.instance import Customer, Depot, Instance
-from clrp.operating.vehicles import VehicleType
-from clrp.plan import Id, Plan, Route
+from clrp.instance import Instance
+from clrp.plan import Plan
 from clrp.result import Result, unproved_result
 
 
@@ -118,24 +120,15 @@ def _plan(
         plan = parse_route_sheet(path, content, named_mark(decimal))
     if instance is None:
         return plan
-    depot, customer = _restorer(instance.depots), _restorer(instance.customers)
-    vehicle = _restorer(instance.vehicles)
+    depot, customer, vehicle = (
+        partial(_restored, directory(each, ""))
+        for each in (instance.depots, instance.customers, instance.vehicles)
+    )
+    # Where there are no types, a 'vehicle' is the user's own note, such as a number plate.
+    typed = vehicle if instance.vehicles else lambda _: None
+    return Plan((depot(r.depot), map(customer, r.customers), typed(r.vehicle)) for r in plan.routes)
 
-    def typed(route: Route) -> Id | None:
-        """Where there are no types, a 'vehicle' is the user's own note, such as a number plate."""
-        return vehicle(route.vehicle) if instance.vehicles and route.vehicle is not None else None
 
-    return Plan((depot(r.depot), map(customer, r.customers), typed(r)) for r in plan.routes)
-
-
-def _restorer(sites: Sequence[Depot | Customer | VehicleType]) -> Callable[[Id], Id]:
-    exact = {str(site.id): site.id for site in sites}
-    alike: dict[str, list[Id]] = {}
-    for site in sites:
-        alike.setdefault(loose_id(site.id), []).append(site.id)
-
-    def restore(written: Id) -> Id:
-        candidates = alike.get(loose_id(written), [])
-        return exact.get(str(written), candidates[0] if len(candidates) == 1 else written)
-
-    return restore
+def _restored(known: Directory, written: Any) -> Any:
+    found = [] if written is None else known.matches(written)
+    return found[0] if len(found) == 1 else written

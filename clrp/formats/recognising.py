@@ -1,6 +1,7 @@
 """Which format holds a whole instance in one file."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from clrp.base.decoding import PathLike
@@ -19,14 +20,14 @@ from clrp.formats.instance_json import parse_instance
 from clrp.formats.tables.cells import Reading
 from clrp.instance import Instance
 
-_BY_KEYWORD = {
+_BY_KEYWORD: dict[str, tuple[str, Callable[..., Instance]]] = {
     "SMIO": ("(DEPOT|CUSTOMER)_SECTION|ROUTE_FIXED_COST *:", parse_smio),
-    "Duhamel": (r"(LONGUEUR|NBDEPOT)[\s;,]*=", parse_duhamel),
+    "Duhamel": (r"(LONGUEUR|NBDEPOT)[\s;,]*=", lambda path, lines, _: parse_duhamel(path, lines)),
     "Solomon": (r"NUMBER\W+CAPACITY\W+\d[\s\S]{0,200}CUST", parse_solomon),
 }
 # By the number of words on each of the first two lines.
-_BY_SHAPE = {
-    (1, 1): ("Prodhon", parse_prodhon),
+_BY_SHAPE: dict[tuple[int, int], tuple[str, Callable[..., Instance]]] = {
+    (1, 1): ("Prodhon", lambda lines, _: parse_prodhon(lines)),
     (5, 3): ("Akca", parse_akca),
     (4, 2): ("Cordeau", parse_cordeau),
 }
@@ -35,9 +36,14 @@ _BY_SHAPE = {
 def parse_json_instance(path: PathLike, text: str, data: Any, account: Account) -> Instance:
     if not isinstance(data, dict) or "routes" in data:
         raise InputError(f"{path}: holds a plan or other data, not an instance")
+    if data.keys() & {"jobs", "shipments"}:
+        raise InputError(
+            f"{path}: is a VROOM problem, which clrp does not read; put its jobs and its vehicles "
+            "in tables, as 'clrp examples' shows them"
+        )
     schneider = "format" not in data and re.search('(?i)"(index|vehicle_costs)"', text)
     account.format = "Schneider" if schneider else "clrp JSON"
-    return (parse_schneider if schneider else parse_instance)(path, data)
+    return (parse_schneider if schneider else parse_instance)(path, data, account)
 
 
 def parse_text_instance(path: PathLike, text: str, reading: Reading) -> Instance | None:
@@ -48,9 +54,9 @@ def parse_text_instance(path: PathLike, text: str, reading: Reading) -> Instance
     for name, (keyword, parse) in _BY_KEYWORD.items():
         if re.search(keyword, capitals):
             reading.account.format = name
-            return parse(path, lines)
+            return parse(path, lines, reading.account)
     body = without_titles(lines)
     if len(body) < 2 or not (found := _BY_SHAPE.get((len(body[0].words), len(body[1].words)))):
         return None
     reading.account.format = found[0]
-    return found[1](body)
+    return found[1](body, reading.account)

@@ -18,9 +18,10 @@ from clrp.base.wording import (
 )
 from clrp.instance import Instance, travel_scale_of
 from clrp.reports.ledger import Ledger
-from clrp.result import Result
+from clrp.result import Result, reading_lines
 from clrp.roads import Roads
-from clrp.rules import Fleet, Rule, fleets_at, rules_of
+from clrp.rules import Fleet, fleets_at, rules_of
+from clrp.schema import Rule
 from clrp.travel import Euclidean, GreatCircle
 
 _MOST_TYPES = 4  # of vehicle, each with a line of its own: more would push the map far down
@@ -39,7 +40,13 @@ def warnings_of(result: Result) -> list[str]:
 
 def assumptions_of(ledger: Ledger) -> list[str]:
     instance = ledger.instance
-    lines = [_demand(ledger), _costs(instance), _travel(ledger), _driving(ledger)]
+    lines = [
+        *reading_lines(instance),
+        _demand(ledger),
+        _costs(instance),
+        _travel(ledger),
+        _driving(ledger),
+    ]
     lines += [*_vehicles(ledger), *_limits(ledger)]
     if ledger.result.baseline:
         lines.append("The one-off costs of opening, closing and moving are not added.")
@@ -71,7 +78,7 @@ def _travel(ledger: Ledger) -> str:
     if isinstance(travel, Euclidean):
         return "Distances are straight lines, and are not measured on roads."
     if isinstance(travel, Roads):
-        return "Travel follows the given road network."
+        return f"Travel follows the {'quickest' if travel.quickest else 'shortest'} way by road."
     return "Travel between sites is as the data gives it."
 
 

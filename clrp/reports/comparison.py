@@ -16,12 +16,12 @@ from clrp.formats.files.json_text import dump_object
 from clrp.formats.plan_json import FORMAT
 from clrp.formats.tables.sheets import Rows
 from clrp.reports.studies import parts
-from clrp.result import Result
+from clrp.result import Result, reading_lines, reading_notes
 
 
 def describe_comparison(comparison: Comparison) -> str:
     table = parts.text_table(comparison_cells(comparison), words=(-2, -1))
-    return "\n".join([*table, "", *_sentences(comparison)])
+    return "\n".join([*table, "", *_sentences(comparison), *reading_lines(comparison.instance)])
 
 
 def comparison_sheets(comparison: Comparison) -> dict[str, Rows]:
@@ -40,7 +40,9 @@ def comparison_sheets(comparison: Comparison) -> dict[str, Rows]:
             title: parts.sheet(rows, units, "depots", money=["saving"])
             for title, rows in ({"Comparison": records} | apart).items()
         },
-        "Summary": parts.summary_sheet(_sentences(comparison), units, comparison.warnings),
+        "Summary": parts.summary_sheet(
+            _sentences(comparison), units, comparison.warnings, comparison.instance
+        ),
     }
 
 
@@ -60,6 +62,7 @@ def comparison_json(comparison: Comparison) -> str:
             "baseline": entry(comparison.baseline),
             "rerouted": entry(rerouted(comparison)),
             "warnings": comparison.warnings,
+            **reading_notes(comparison.instance),
             "rows": [entry(result, count) for count, result in comparison.results.items()],
         }
     )

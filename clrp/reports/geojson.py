@@ -12,6 +12,7 @@ from clrp.instance import Instance
 from clrp.reports.layout import route_line, site_positions
 from clrp.reports.ledger import Ledger
 from clrp.reports.timeline import visits
+from clrp.result import reading_notes
 
 
 def require_positions(instance: Instance) -> Floats:
@@ -76,7 +77,9 @@ def format_geojson(ledger: Ledger) -> str:
         )
         for account in ledger.accounts
     ]
-    return dump_object({"type": "FeatureCollection", "features": [*routes, *customers, *depots]})
+    notes = {kind: lines for kind, lines in reading_notes(instance).items() if lines}
+    features = [*routes, *customers, *depots]
+    return dump_object({"type": "FeatureCollection", **notes, "features": features})
 
 
 def _route_details(ledger: Ledger, trip: Trip) -> dict[str, Any]:

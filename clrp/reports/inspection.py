@@ -10,14 +10,17 @@ from clrp.base.wording import counted, figure, listed, one_line
 from clrp.compute.loads import generous_limit, load_limit
 from clrp.errors import listing
 from clrp.formats.account import Account
-from clrp.formats.tables.doubts import middle, outliers
+from clrp.formats.tables.doubts import middle
+from clrp.formats.tables.settings import flag
+from clrp.formats.titles.choices import quoted
 from clrp.instance import Instance, driving_of, geometry_of
+from clrp.reports.outliers import outlier_lines
 from clrp.roads import Roads
-from clrp.rules import Rule, fleets_at, load_kinds, rules_of
-from clrp.sites import STAND_IN, Depot, label
+from clrp.rules import fleets_at, load_kinds, rules_of
+from clrp.schema import Rule
+from clrp.sites import STAND_IN, label
 from clrp.travel import Euclidean, GreatCircle
 
-_ODD_FIGURE = 50  # times the median: above a large customer, below a lost decimal mark
 _MOST_TYPES = 20  # lines: a longer fleet would bury the rest
 _ONE = {"units": "unit", "miles": "mile", "metres": "metre"}
 _ROUNDINGS = {"up": "rounded up", "nearest": "rounded", "half_up": "rounded with halves up"}
@@ -27,7 +30,7 @@ def summary(instance: Instance, account: Account) -> str:
     """Two lines, and a third for any operating rules."""
     columns = {f: t for table in account.tables.values() for f, t in table.columns.items()}
     demand = f" ({columns['demand']!r})" if columns.get("demand", "demand") != "demand" else ""
-    odd = sum(count for _, count in _outliers(instance))
+    odd = sum(count for _, count in outlier_lines(instance))
     capacity = _amount(_capacity(instance), "capacity")
     depots = f"{counted(len(instance.depots), 'depot')} with {capacity}"
     if [depot.id for depot in instance.depots] == [STAND_IN]:
@@ -45,21 +48,27 @@ def summary(instance: Instance, account: Account) -> str:
     return "\n".join(map(one_line, [lines[0], *ruled, lines[1]]))
 
 
-def describe_instance(instance: Instance, account: Account) -> str:
+def describe_instance(instance: Instance | None, account: Account) -> str:
+    """With no instance, as far as the reading went."""
     sections = {
-        "Format": [account.format],
+        "Format": [account.format] * bool(instance or account.tables),
         **{role.capitalize(): list(_table(account, role)) for role in account.tables},
-        "Left out": account.left_out,
-        "Sites": list(_sites(instance)),
-        "Load": list(_load(instance)),
-        "Costs": list(_costs(instance)),
-        "Fleet": list(_types(instance)),
-        "Rules": list(_rules(instance, account)),
-        "Units": [*_units(instance), *account.units]
-        or ["none are stated, so all figures are taken as they are"],
-        "Travel": [_travel(instance, account), *_gaps(instance)],
-        "Outliers": [line for line, _ in _outliers(instance)] or ["none"],
+        "Harmless": account.harmless,
+        "Ignored": account.ignored,
+        "Assumed": account.assumed,
     }
+    if instance:
+        sections |= {
+            "Sites": list(_sites(instance)),
+            "Load": list(_load(instance)),
+            "Costs": list(_costs(instance)),
+            "Fleet": list(_types(instance)),
+            "Rules": list(_rules(instance, account)),
+            "Units": list(_units(instance))
+            or ["none are stated, so figures are taken as they are"],
+            "Travel": [_travel(instance, account), *_gaps(instance)],
+            "Outliers": [line for line, _ in outlier_lines(instance)] or ["none"],
+        }
     return "\n".join(
         f"{'' if k else heading:<11}{one_line(line)}"
         for heading, lines in sections.items()
@@ -67,13 +76,33 @@ def describe_instance(instance: Instance, account: Account) -> str:
     )
 
 
+def describe_answers(answers: list[tuple[str, str]], are_enough: bool) -> str:
+    """As options to paste, and as the rows of a table of settings."""
+    if not answers:
+        return ""
+    options = (f"{flag(name)} {quoted(value)}" for name, value in answers)
+    return "\n".join(
+        [
+            f"The above is read with these answers to {'the' if are_enough else 'some'} faults. "
+            "Check each, and give them as options:",
+            "\n  " + " ".join(options),
+            "\nor keep them as the rows of a sheet Settings, or of settings.csv:\n",
+            *(f"  {name},{_csv_field(value)}" for name, value in answers),
+        ]
+    )
+
+
+def _csv_field(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
+
+
 def _table(account: Account, role: str) -> Iterator[str]:
     table = account.tables[role]
     yield table.place
     width = max(map(len, table.columns), default=0)
     yield from (f"  {field:<{width}}  from {title!r}" for field, title in table.columns.items())
-    if table.left_out:
-        yield f"  left out: {listing(table.left_out, 40)}"
+    if table.harmless:
+        yield f"  harmless: {listing(table.harmless, 40)}"
 
 
 def _sites(instance: Instance) -> Iterator[str]:
@@ -201,8 +230,8 @@ def _units(instance: Instance) -> Iterator[str]:
 
 def _travel(instance: Instance, account: Account) -> str:
     rule = instance.travel
-    unit = "km" if isinstance(rule, GreatCircle) else account.distance_unit or "unit"
-    price = f"at {getattr(rule, 'scale', account.cost_per_distance):.4g} a {unit}"
+    unit = "km" if isinstance(rule, GreatCircle) else instance.units.distance or "unit"
+    price = f"at {getattr(rule, 'scale', account.cost_per_distance):.4g} a {_ONE.get(unit, unit)}"
     if instance.vehicles and all(v.cost_per_distance is not None for v in instance.vehicles):
         price = "at each vehicle type's own price"
     if isinstance(rule, GreatCircle):
@@ -213,7 +242,8 @@ def _travel(instance: Instance, account: Account) -> str:
         rounded = f", {_ROUNDINGS[rule.rounding]}{places}" if rule.rounding else ""
         return f"straight lines between x and y, {price}{rounded}"
     if isinstance(rule, Roads):
-        return f"shortest paths over {counted(len(rule.arcs), 'road')}, {price}"
+        way = "quickest" if rule.quickest else "shortest"
+        return f"{way} paths over {counted(len(rule.arcs), 'road')}, {price}"
     return f"the distances given, {price}"
 
 
@@ -224,31 +254,6 @@ def _gaps(instance: Instance) -> Iterator[str]:
         forbidden = int(np.isinf(costs).sum() - np.isinf(among).sum())
         ways = "the same both ways" if np.array_equal(costs, costs.T) else "not the same both ways"
         yield f"costs are {ways}, and {counted(forbidden, 'trip')} forbidden"
-
-
-def _outliers(instance: Instance) -> Iterator[tuple[str, int]]:
-    """Each line, with the number of outliers that it stands for."""
-    placed = [site for site in instance.sites if site.x is not None]
-    points = geometry_of(instance).positions[~np.isnan(geometry_of(instance).positions[:, 0])]
-    ruler, unit = (GreatCircle(), " km") if instance.geographic else (Euclidean(), "")
-    with np.errstate(all="ignore"):
-        far, more = outliers(points, ruler)
-    for k, gap in far:
-        kind = "depot" if isinstance(placed[k], Depot) else "customer"
-        yield f"{kind} {label(placed[k])} lies {figure(gap)}{unit} from the rest", 1
-    if more:
-        yield f"and {counted(more, 'other site')} far from the middle", more
-    for sites, field in ((instance.customers, "demand"), (instance.depots, "opening_cost")):
-        figures = np.array([getattr(site, field) for site in sites])
-        usual = np.median(figures[figures > 0]) if figures.any() else math.inf
-        for k in np.argsort(-figures)[:5]:
-            if figures[k] > _ODD_FIGURE * usual:
-                name = field.replace("_", " ")
-                yield (
-                    f"the {name} of {label(sites[k])} is {figure(figures[k])}, and the median "
-                    f"{figure(usual)}",
-                    1,
-                )
 
 
 def _demand(instance: Instance) -> float:

@@ -18,7 +18,7 @@ from clrp.reports.layout import COST_COLOURS, FAINT, INK
 from clrp.reports.ledger import Ledger
 from clrp.reports.maps.plotting import AS_TYPED, MapPlot
 from clrp.reports.maps.tiles import tiles_for
-from clrp.result import Result, decision
+from clrp.result import Result, decision, reading_lines
 
 
 def plot(
@@ -41,13 +41,14 @@ def plot(
     drawing = Figure(figsize=(9, 5.6), facecolor="white")
     drawing.set_layout_engine("constrained", w_pad=0.12, h_pad=0.1)
     axes = drawing.add_subplot()
+    notes = " ".join(reading_lines(item.instance))
     if isinstance(item, Comparison):
-        _caption(axes, title, "Cost by number of depots", _draw_comparison(axes, item))
+        _caption(axes, title, "Cost by number of depots", _draw_comparison(axes, item), notes)
         return drawing
     plan, decided = MapPlot(axes, Ledger(item)), decision(item)
     shape = axes.get_data_ratio() * float(axes.get_aspect())
     drawing.set_figheight(np.clip(1.6 + 8.2 * shape, 4, 9.5))
-    _caption(axes, title, decided.choice, decided.price, decided.assurance)
+    _caption(axes, title, decided.choice, decided.price, decided.assurance, notes)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # saving says so, once
         plan.finish(streets)

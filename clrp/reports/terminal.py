@@ -11,7 +11,15 @@ from clrp.checking import Check, check
 from clrp.reports.changes import Changes, changes_of
 from clrp.reports.ledger import Ledger
 from clrp.reports.timeline import visits
-from clrp.result import Progress, Result, Statistics, decision, depot_names, todays_cost
+from clrp.result import (
+    Progress,
+    Result,
+    Statistics,
+    decision,
+    depot_names,
+    reading_lines,
+    todays_cost,
+)
 
 _MOST_VIOLATIONS = 20  # so that the verdict above them stays on the screen
 _WIDTH = 100  # characters in a line of the decision
@@ -29,8 +37,12 @@ def describe_result(result: Result, *, routes: bool = True) -> str:
     """The routes come first, so that the decision and its figures stay on the screen."""
     rows = {"Verdict": _verdict(result), "Status": result.status, "Reason": result.reason}
     if result.verdict == "invalid":
-        return _table(rows | {"Status": None})
-    ledger, units, parts = Ledger(result), result.instance.units, []
+        return "\n".join([*reading_lines(result.instance), _table(rows | {"Status": None})])
+    ledger, units, parts = (
+        Ledger(result),
+        result.instance.units,
+        ["\n".join(reading_lines(result.instance))],
+    )
     if result.plan is not None:
         rows["Cost"] = _breakdown(check(result.instance, result.plan), units, result.added_cost)
         if routes:

@@ -8,7 +8,8 @@ import numpy as np
 from clrp.base.numeric import Floats
 from clrp.instance import Instance, geometry_of
 from clrp.plan import Id, Plan
-from clrp.rules import Fleet, Rule, allows, fleets_at, rules_of
+from clrp.rules import Fleet, allows, fleets_at, rules_of
+from clrp.schema import Rule
 from clrp.travel import Euclidean, GreatCircle, Metric
 
 _FOLDABLE = {Rule.VEHICLE_TYPES, Rule.VEHICLE_TIES}

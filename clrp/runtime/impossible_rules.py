@@ -12,8 +12,8 @@ from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.compute.loads import GENEROUS_LATENESS, generous_limit
 from clrp.instance import travel_scale_of
-from clrp.rules import Rule
 from clrp.runtime.reach import Reach, Test
+from clrp.schema import Rule
 from clrp.sites import Customer, called
 
 _MOST_GROUPS = 100  # of customers with the same choice of fleets, whose loads are added up

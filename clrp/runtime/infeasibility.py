@@ -1,6 +1,7 @@
 """Reasons, in the user's own numbers, why an instance has no plan."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,9 +10,12 @@ from clrp.base.wording import listed
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.compute.loads import generous_limit
-from clrp.rules import Rule
+from clrp.instance import Instance, driving_of, geometry_of
+from clrp.roads import Roads, road_minutes
+from clrp.rules import TIME_RULES, rules_of
 from clrp.runtime.impossible_rules import too_few_vehicles, unservable_customer
 from clrp.runtime.reach import Reach
+from clrp.schema import Rule
 
 _RULES_SHARE = 0.2  # of the time, at most, for finding a customer that the rules shut out
 
@@ -29,6 +33,32 @@ def obvious_infeasibility(arrays: Arrays, budget: Budget) -> str | None:
         reason = unservable_customer(arrays, reach, budget) or too_few_vehicles(arrays, reach)
         return reason or _depots_too_small(arrays) or _customer_cut_off(arrays)
     return _order_too_big(arrays) or _depots_too_small(arrays) or _customer_cut_off(arrays)
+
+
+def on_the_best_roads(instance: Instance) -> Instance | None:
+    """The instance in which each trip is both as short and as quick as any way is.
+
+    It relaxes every choice of ways. None if another way could not help to keep a rule.
+    """
+    roads, rules = instance.travel, rules_of(instance)
+    if not (isinstance(roads, Roads) and roads.minutes):
+        return None
+    if roads.quickest:
+        other = replace(instance, travel=replace(roads, quickest=False))
+        is_shorter = Rule.MAX_DISTANCE in rules and (other.costs < instance.costs).any()
+        driving = driving_of(instance)
+        return (
+            replace(other, durations=driving.matrix() if driving else None) if is_shorter else None
+        )
+    if instance.durations is not None or not rules & TIME_RULES:
+        return None
+    nodes = geometry_of(instance).road_nodes
+    least = road_minutes(replace(roads, quickest=True), nodes)
+    return (
+        None
+        if np.allclose(least, road_minutes(roads, nodes), 1e-12, 0)
+        else replace(instance, durations=least)
+    )
 
 
 def no_plan_reason(arrays: Arrays, culprit: str | None) -> str:

@@ -17,7 +17,7 @@ from clrp.compute.loads import GENEROUS_LATENESS, generous_limit
 from clrp.compute.neighbours import is_straight, nearest
 from clrp.compute.round_trips import rounding_loss, shortest_paths, unrounded
 from clrp.plan import Id
-from clrp.rules import Rule
+from clrp.schema import Rule
 
 _MOST_PAIRS = 4_000_000  # of a depot or a fleet and a customer, in one table: 32 MB
 

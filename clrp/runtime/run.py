@@ -17,7 +17,7 @@ from clrp.instance import Instance
 from clrp.plan import Plan
 from clrp.result import Progress, Result
 from clrp.runtime.folding import fold
-from clrp.runtime.infeasibility import obvious_infeasibility
+from clrp.runtime.infeasibility import obvious_infeasibility, on_the_best_roads
 from clrp.runtime.reach import Reach
 from clrp.runtime.relaxing.board import RelaxedBoard
 from clrp.runtime.relaxing.relaxation import relax
@@ -105,7 +105,16 @@ class Run:
             self._work(tasks, progress)
 
     def result(self) -> Result:
-        return replace(self.board.result(), interrupted=self._interrupted)
+        result = replace(self.board.result(), interrupted=self._interrupted)
+        if result.status != "infeasible" or not (best := on_the_best_roads(result.instance)):
+            return result
+        if obvious_infeasibility(Arrays(best), Budget(Clock(), _GRACE)):
+            return result
+        driven, other = ("shortest", "quickest")[:: -1 if result.instance.travel.quickest else 1]  # type: ignore[union-attr]
+        advice = f"other ways may allow a plan: try --route-by {other}"
+        return replace(
+            result, status="unknown", reason=f"on the {driven} ways, {result.reason}; {advice}"
+        )
 
     @cached_property
     def _relaxed(self) -> tuple[Arrays, Scoreboard] | None:

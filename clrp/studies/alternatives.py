@@ -7,7 +7,7 @@ from clrp.base.wording import notebook_summary
 from clrp.errors import listing
 from clrp.instance import Instance
 from clrp.plan import Id, Plan
-from clrp.result import Progress, Result
+from clrp.result import Progress, Result, reading_lines
 from clrp.series.cases import Case, Prices
 from clrp.series.runner import Runner
 from clrp.sites import called
@@ -37,7 +37,12 @@ class RunnersUp:
 
     def _repr_html_(self) -> str:
         sentences = runner_up_findings(self.best, self.results)
-        return notebook_summary(" ".join(sentences), runner_up_cells(self.best, self.results))
+        return notebook_summary(
+            " ".join(sentences),
+            runner_up_cells(self.best, self.results),
+            self.warnings,
+            reading_lines(self.best.instance),
+        )
 
 
 def runners_up(

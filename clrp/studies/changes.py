@@ -11,32 +11,14 @@ from clrp.errors import InputError, listing, warn
 from clrp.instance import Customer, Instance, driving_of, geometry_of, travel_scale_of
 from clrp.plan import Id
 from clrp.roads import Roads
-from clrp.rules import Rule
+from clrp.schema import FIELDS, Kind, Rule
 from clrp.studies.phrasing import Amount, Change, nearest, parse_amount
 from clrp.travel import Euclidean, GreatCircle
 
-# The table and the field of each subject that is a figure of one table alone.
-FIELDS = {
-    "rent": ("depots", "opening_cost"),
-    "capacity": ("depots", "capacity"),
-    "handling cost": ("depots", "handling_cost"),
-    "max vehicles": ("depots", "max_vehicles"),
-    "depot earliest": ("depots", "earliest"),
-    "depot latest": ("depots", "latest"),
-    "service time": ("customers", "service_time"),
-    "earliest": ("customers", "earliest"),
-    "latest": ("customers", "latest"),
-    "count": ("vehicles", "count"),
-}
-# A figure of the vehicles is also one of the depots or of the instance: the field in each.
-SHARED_FIELDS = {
-    "vehicle capacity": ("capacity", "depots", "vehicle_capacity"),
-    "route cost": ("route_cost", "depots", "route_cost"),
-    "max duration": ("max_duration", "instance", "max_duration"),
-    "max distance": ("max_distance", "instance", "max_distance"),
-}
+# The fields that each subject changes. A figure of the vehicles may be one of another table too.
+_SUBJECTS = {f.scenario: [g for g in FIELDS if g.scenario == f.scenario] for f in FIELDS}
 _KINDS = {"depots": "depot", "customers": "customer", "vehicles": "vehicle type"}
-_COUNTS = ("max_vehicles", "count", "max_depots")
+_COUNTS = {field.name for field in FIELDS if field.kind == Kind.COUNT}
 _ALL_DAY = {"earliest": 0.0, "latest": math.inf}
 # What dropping each rule sets, by table.
 _DROPS: dict[str, dict[str, dict[str, Any]]] = {
@@ -73,12 +55,13 @@ class Columns(Protocol):
 
 
 def changed(
-    instance: Instance, changes: Iterable[Change], columns: Columns | None = None
+    instance: Instance, changes: Iterable[Change], columns: Columns | None = None, place: str = ""
 ) -> Instance:
     for change in changes:
         before, instance = instance, _Editor(instance, change, columns).edited()
         if _figures(before) == _figures(instance):
-            warn(f"'{' '.join(filter(None, change[:2]))}' changes nothing in this instance")
+            words = " ".join(filter(None, change[:2]))
+            warn(f"{place}{': ' * bool(place)}'{words}' changes nothing in this instance")
     return instance
 
 
@@ -105,13 +88,13 @@ class _Editor:
         if subject == "demand":
             return self._with_demands()
         amount = parse_amount(subject, self._value)
-        if subject in FIELDS:
-            table, field = FIELDS[subject]
+        if len(fields := _SUBJECTS.get(subject, [])) == 1:
+            table, field = fields[0].table, fields[0].name
             if not getattr(instance, table):
                 raise InputError(f"the instance has no {_KINDS[table]}s")
             return replace(instance, **self._each(table, lambda item: _set(item, field, amount)))
-        if subject in SHARED_FIELDS:
-            return self._with_vehicles(amount, *SHARED_FIELDS[subject])
+        if fields:
+            return self._with_vehicles(amount, fields[0].name, fields[1].table, fields[1].name)
         if subject == "fuel":
             return self._with_fuel(amount)
         if self._where:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from clrp.base.naming import plainly
 from clrp.base.times import as_minutes
-from clrp.errors import InputError, listing, warn
+from clrp.errors import InputError, listing
+from clrp.schema import FIELDS, Kind
 
 # What a scenario can change, with its other names.
 SUBJECTS = {
@@ -34,7 +35,7 @@ SUBJECTS = {
     "close": ["closed", "lose", "lost", "site lost"],
     "drop": ["drop rule", "rule dropped", "without", "no"],
 }
-TIMES = {"max duration", "service time", "earliest", "latest", "depot earliest", "depot latest"}
+TIMES = {field.scenario for field in FIELDS if field.kind in (Kind.SPAN, Kind.MOMENT)}
 
 # A spreadsheet turns +20% into 0.2, and 1.2 may be meant as a factor.
 _NEVER_BARE = {"demand", "fuel", "rent", "route cost", "handling cost", "capacity"}
@@ -126,10 +127,8 @@ def _share(subject: str, mark: str, percent: float) -> Amount:
         return Amount(percent / 100)
     if not mark:  # a spreadsheet drops the plus sign
         either = f"write 'up {percent:g}%' or 'to {percent:g}%'"
-        if percent >= 100:
-            raise InputError(f"{percent:g}% may be the rise or the new level: {either}")
-        warn(f"{subject} {percent:g}% is read as a rise of {percent:g}%; to be sure, {either}")
-    if (times := (100 + _SIGNS.get(mark, 1) * percent) / 100) < 0:
+        raise InputError(f"{subject} {percent:g}% may be the rise or the new level: {either}")
+    if (times := (100 + _SIGNS[mark] * percent) / 100) < 0:
         raise InputError(f"{subject} cannot fall by more than 100%")
     return Amount(times)
 

@@ -9,13 +9,12 @@ import numpy as np
 
 from clrp.instance import Instance
 from clrp.plan import Id
+from clrp.schema import FIELDS
 from clrp.travel import Euclidean, GreatCircle
 
 # A relaxation may have less of these, and more of those. Any other field must be the same.
-_BURDENS = {"demand", "service_time", "earliest", "opening_cost", "route_cost", "handling_cost"}
-_BURDENS |= {"cost_per_distance"}
-_LIMITS = {"latest", "capacity", "vehicle_capacity", "max_vehicles", "count", "max_duration"}
-_LIMITS |= {"max_distance", "max_depots"}
+_BURDENS = {field.name for field in FIELDS if field.looser == "lower"}
+_LIMITS = {field.name for field in FIELDS if field.looser == "higher"}
 
 
 def relaxes(easy: Instance, hard: Instance) -> bool:
@@ -72,7 +71,7 @@ def _field_relaxes(name: str, easy: Any, hard: Any) -> bool:
         return _at_most(hard, easy, math.inf)
     if name in ("depots", "vehicles"):
         return _allows_all(easy, hard)
-    return easy == hard or (name == "forced" and easy is None)
+    return easy == hard or name in ("ignored", "assumed") or (name == "forced" and easy is None)
 
 
 def _at_most(

@@ -10,7 +10,7 @@ from clrp.base.wording import notebook_summary
 from clrp.errors import Faults, InputError, listing
 from clrp.instance import Instance
 from clrp.plan import Plan
-from clrp.result import Progress, Result
+from clrp.result import Progress, Result, reading_lines
 from clrp.series.cases import Case, Prices
 from clrp.series.runner import Runner
 from clrp.series.today import Baseline, network_of
@@ -65,7 +65,12 @@ class Scenarios:
 
     def _repr_html_(self) -> str:
         regrets = Regrets(self.results, self.networks, self.today)
-        return notebook_summary(" ".join(scenario_findings(regrets)), scenario_cells(regrets))
+        return notebook_summary(
+            " ".join(scenario_findings(regrets)),
+            scenario_cells(regrets),
+            self.warnings,
+            reading_lines(regrets.base.instance),
+        )
 
 
 def compare_scenarios(

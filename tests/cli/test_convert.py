@@ -25,13 +25,15 @@ def test_the_source_is_never_overwritten(tmp_path):
     assert (tmp_path / "customers.csv").read_bytes() == CUSTOMERS.encode()
 
 
-def test_warnings_and_errors_are_plain_lines(tmp_path):
+def test_faults_are_plain_lines(tmp_path):
     customers = "id,x,y,demand,visited\n\x1b[31m,0,0,1,8:00\n\x1b[31m,0,0,1,9:00\n"
     done = run_clrp("convert", folder_of(tmp_path, customers=customers), tmp_path / "x.json")
     place = tmp_path / "customers.csv"
     assert done.returncode == 2
     assert done.stderr.splitlines() == [
-        f"warning: {place}: clrp does not model, and leaves out: 'visited'",
-        f"error: {place}, row 3, column A (id): customer \\x1b[31m is already in row 2; to "
+        "error: 2 faults:",
+        f"  {place}, row 3, column A (id): customer \\x1b[31m is already in row 2; to "
         'number the rows instead, give --column customers.id=""',
+        f"  {place}, row 1: 'visited' holds figures that clrp has no place for; to leave it out, "
+        'give --ignore "visited", or if it is a field of clrp\'s, --column FIELD="visited"',
     ]

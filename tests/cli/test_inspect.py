@@ -1,3 +1,5 @@
+import re
+import shlex
 from importlib.metadata import version
 
 from tests.formats.samples import folder_of
@@ -19,8 +21,8 @@ def test_inspect_says_what_was_read(run, tmp_path):
     assert status == 0
     for fact in (
         "demand from 'total_demand'",
-        "left out: 'Manager'",
-        "Left out notes.csv",
+        "harmless: 'Manager'",
+        f"Harmless {tmp_path / 'notes.csv'}",
         "5 customers and 1 depot",
         "a capacity of 60, and the demand is 30, which is 50% of it",
         "'Rent (£/year)' is for a year, and is divided by 250",
@@ -32,11 +34,33 @@ def test_inspect_says_what_was_read(run, tmp_path):
 
 
 def test_solve_says_it_first_in_two_lines(run, tmp_path):
-    _, _, err = run("solve", folder_of(tmp_path, customers=SHOPS, depots=SITES), "--json")
-    first, second, third, *_ = err.splitlines()
+    _, _, err = run("solve", folder_of(tmp_path, customers=SHOPS, depots=SITES), "--period", "day")
+    first, second = err.splitlines()
     assert first.startswith("read 5 customers with a demand of 30 ('total_demand'), and 1 depot")
     assert second.endswith("clrp inspect shows 1 outlier")
-    assert third.startswith("warning:")
+
+
+def test_inspect_goes_past_the_faults_and_its_answers_settle_them_all(run, tmp_path):
+    shops = SHOPS.replace("Manager", "Returns,closes").replace(",Ann", ",2,61200")
+    folder_of(tmp_path, customers=re.sub(r",[A-Z][a-z]\n", "\n", shops), depots=SITES)
+    status, out, err = run("inspect", tmp_path)
+    assert (status, "5 customers and 1 depot" in out) == (2, True)
+    assert err.startswith("error: 4 faults:")
+    options, _, rows = out.split("\n\n")[-3:]
+    assert sorted(rows.split()) == ["ignore,Returns", "period,day", "speed,50", "time_unit,seconds"]
+    assert run("inspect", tmp_path, *shlex.split(options))[0] == 0
+    assert (
+        run(
+            "inspect",
+            folder_of(
+                tmp_path,
+                customers=(tmp_path / "customers.csv").read_text(),
+                depots=SITES,
+                settings=rows,
+            ),
+        )[0]
+        == 0
+    )
 
 
 def test_outliers_that_are_not_named_are_counted(run, tmp_path):

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import clrp
 from clrp.cli import app
-from tests.formats.samples import CUSTOMERS, NETWORK, PLAN, file_of, folder_of, refusal, warm_up
+from tests.formats.samples import NETWORK, PLAN, file_of, folder_of, refusal, warm_up
 from tests.support import ROOT
 
 SHOPS = ROOT / "instances" / "swiss-shops.xlsx"
@@ -78,14 +78,6 @@ def test_a_plot_goes_beside_its_plan_even_if_that_breaks_a_rule(tmp_path):
     assert run("plot", instance, plan, "--vehicle-capacity", 1500).exit_code == 1
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
     assert "is an input of this run" in refusal(run, "plot", instance, plan, "-o", plan)
-
-
-def test_the_readers_warnings_reach_the_saved_result(tmp_path):
-    folder_of(
-        tmp_path, customers=CUSTOMERS.replace("demand", "demand,due").replace("300", "300,noon")
-    )
-    result = json.loads(run("solve", tmp_path, *QUICK, "--no-bound", "--json").stdout)
-    assert "leaves out: 'due'" in result["warnings"][0]
 
 
 def test_a_bad_output_is_refused_before_the_solve(tmp_path):

@@ -96,8 +96,9 @@ def test_new_sites_are_saved_for_the_next_command(run, tmp_path):
     warm_up()
     shops = file_of(tmp_path / "shops.csv", "id,x,y,demand\n1,1,0,1\n2,99,0,2\n")
     sites, plan = tmp_path / "sites.xlsx", tmp_path / "plan.json"
+    depots = file_of(tmp_path / "depots.csv", "id,x,y\nD,0,0\n")
     words = "solve", shops, *OPTIONS, "--site-cost", 10, "--save-sites", sites, "-o", plan
-    assert "--site-cost goes only with --new-sites" in run(*words, "--depots", shops)[2]
+    assert "--site-cost goes only with --new-sites" in run(*words, "--depots", depots)[2]
     status, _, err = run(*words, "--new-sites")
     assert status == 0
     assert "the bound holds only for the sites that were considered" in err

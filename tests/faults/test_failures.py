@@ -62,7 +62,7 @@ def test_reading_counts_against_the_time_limit(run, monkeypatch):
         limits.append(time_limit)
         return solve(instance, **options)
 
-    monkeypatch.setattr("clrp.formats.reading.read_with_account", slow_read)
+    monkeypatch.setattr("clrp.formats.sources.read_sources", slow_read)
     monkeypatch.setattr(clrp, "solve", solve)
     run("solve", "anything", "--time-limit", 100)
     assert limits[0] <= 99.95

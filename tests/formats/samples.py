@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import warnings
 from functools import cache
 
 import pytest
@@ -61,10 +60,8 @@ def assert_same(instance, expected=NETWORK):
     assert format_instance(instance) == format_instance(expected)
 
 
-def read_quietly(*arguments, **options):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", clrp.InputWarning)
-        return clrp.read(*arguments, **options)
+def assumed(instance):
+    return "\n".join(instance.assumed)
 
 
 def refusal(action, *arguments, **options):

@@ -1,8 +1,9 @@
 """Small files of the kinds that people bring. expected.json has the right answer for each."""
 
 import json
-import re
 import shlex
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -14,44 +15,28 @@ EXPECTED = json.loads((INPUTS / "expected.json").read_text())
 
 
 @pytest.fixture
-def solve(run, monkeypatch):
-    def solve(name, *more):
+def run_case(run, monkeypatch, tmp_path):
+    def run_case(name, *more, command=None):
         warm_up()
-        monkeypatch.chdir(INPUTS / name)
-        status, out, err = run(*EXPECTED[name]["command"].split()[1:], "--json", *more)
-        assert status == 0, err
-        return json.loads(out)["cost"], err
+        monkeypatch.chdir(shutil.copytree(INPUTS / name, tmp_path / name, dirs_exist_ok=True))
+        own, *arguments = shlex.split(EXPECTED[name]["command"])[1:]
+        return run(command or own, *arguments, *more)
 
-    return solve
+    return run_case
 
 
 @pytest.mark.parametrize("name", EXPECTED)
-def test_the_cost_is_right_or_the_doubt_is_named(solve, name):
-    cost, messages = solve(name)
+def test_the_cost_is_right_or_the_fault_is_named(run_case, name):
     right = EXPECTED[name]
-    if name in ("degrees-in-xy", "depot-legs-only") or "names" in right:
-        assert right.get("names", right.get("or_names")) in messages
+    status, out, err = run_case(name, *["--json"] * ("cost" in right))
+    if status or "cost" not in right:
+        assert status == 2
+        assert right.get("names", right.get("or_names", "no fault")) in err
     else:
-        assert cost == pytest.approx(right["cost"], abs=0.005)
-
-
-@pytest.mark.parametrize(
-    ("name", "cost"),
-    [
-        ("degrees-in-xy", 376.02),
-        ("rate-as-opening-cost", 152.74),  # 151.24 of travel, and Quarry's 1.5
-        ("status-as-of-today", 243.45),  # each shop from its own depot
-        ("yearly-rent", 285.45),  # likewise, at 120 and 132 a day
-        ("fleet-size", 243.45),
-        ("depot-legs-only", 312),  # Quarry's 56, and twice each leg
-    ],
-)
-def test_the_option_that_ends_a_warning_settles_it(solve, name, cost):
-    first = next(line for line in solve(name)[1].splitlines()[::-1] if " --" in line)
-    option = re.search(r"( --[\w-]+ (\w+=(\"[^\"]*\"|'[^']*')|\w+))+$", first)[0]
-    found, messages = solve(name, *shlex.split(option))
-    assert found == pytest.approx(cost, abs=0.005)
-    assert first not in messages
+        assert json.loads(out)["cost"] == pytest.approx(right["cost"], abs=0.005)
+        assert "warning" not in err
+    if kept := right.get("keeps"):
+        assert Path(kept).read_bytes() == (INPUTS / name / kept).read_bytes()
 
 
 def test_a_projected_graph_is_drawn_in_degrees(run, monkeypatch, tmp_path):

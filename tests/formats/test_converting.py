@@ -81,7 +81,7 @@ def test_one_free_depot_fits_cvrplib(tmp_path, travel):
         (with_depot(PRINS, forced="open"), "x.txt", "the status of depot 1"),
         (with_depot(PRINS, max_vehicles=2), "x.dat", "the vehicle limit of depot 1"),
         (with_depot(PRINS, route_cost=1), "x.dat", "the route cost of depot 2"),
-        (replace(PRINS, max_depots=1), "x.dat", "the limit on open depots"),
+        (replace(PRINS, max_depots=1), "x.dat", "the max depots"),
         (replace(PRINS, travel=PRINS.costs + 1), "x.dat", "the travel costs"),
         (replace(PRINS, travel=clrp.GreatCircle()), "x.txt", "latitudes and longitudes"),
         (PRINS, "x.vrp", "the opening cost of depot 1"),

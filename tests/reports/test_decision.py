@@ -104,12 +104,12 @@ def test_the_terminal_has_names_vehicles_times_and_money():
     } <= set(lines)
 
 
-def test_the_page_tells_of_the_readers_warnings_and_conversions(run, tmp_path):
+def test_the_page_tells_of_the_readers_conversions(run, tmp_path):
     (tmp_path / "customers.csv").write_text("id,x,y,Pallets per day\nLeeds,3,4,10\n")
     (tmp_path / "depots.csv").write_text("id,x,y,Rent (£/year)\nWakefield,0,0,25000\n", "utf-8")
     clrp.save(clrp.Plan([("Wakefield", ["Leeds"])]), plan := tmp_path / "plan.json")
     run("plot", tmp_path, plan, "--period", "day", "-o", path := tmp_path / "x.html")
     page = path.read_text("utf-8")
-    days = int(re.search(r"a year is taken to have (\d+) working days", page)[1])
+    days = int(re.search(r"a year has (\d+) working days", page)[1])
     assert f"is for a year, and is divided by {days}" in page
     assert f"That costs £{25000 / days + 10:.5g} a day." in page

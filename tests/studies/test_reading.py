@@ -53,8 +53,7 @@ def test_the_instances_own_tables_as_a_baseline(tmp_path):
     assert "holds no baseline" in refusal(clrp.read_baseline, tmp_path / "depots.csv", TOWNS)
     file_of(tmp_path / "customers.csv", SHOPS)
     assert clrp.read_baseline(tmp_path, TOWNS) == HOMES
-    with pytest.warns(clrp.InputWarning, match="taken for the depots open today"):
-        assert clrp.read_baseline({"depot": ["W", "E"], "open": ["no", "Yes"]}, TOWNS) == ["E"]
+    assert clrp.read_baseline({"depot": ["W", "E"], "open": ["no", "Yes"]}, TOWNS) == ["E"]
 
 
 def test_a_baselines_faults_have_their_places(tmp_path):
@@ -160,9 +159,11 @@ def test_every_faulty_row_is_named_with_its_cause(tmp_path):
         assert cause in line
 
 
-def test_doubts_are_warned_of():
-    with pytest.warns(clrp.InputWarning, match="scenario test: demand 20% is read as a rise"):
-        assert variant("demand 20%").customers[0].demand == 1.2
+def test_a_share_with_no_sign_is_refused():
+    assert "write 'up 20%' or 'to 20%'" in refusal(variant, "demand 20%")
+
+
+def test_a_change_with_no_effect_is_warned_of():
     with pytest.warns(clrp.InputWarning, match="'drop depot ties' changes nothing"):
         variant("drop depot ties")
 

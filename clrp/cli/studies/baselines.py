@@ -11,7 +11,7 @@ from typer import Option
 import clrp
 from clrp.cli.loading import Loaded
 from clrp.cli.messages import print_warning
-from clrp.errors import listing, located
+from clrp.errors import located
 
 if TYPE_CHECKING:
     from clrp.series.today import Baseline
@@ -33,29 +33,14 @@ _FILE_ENDINGS = (".csv", ".tsv", ".txt", ".json", ".sol", ".xlsx", ".xls", ".ods
 def read_baseline(loaded: Loaded, typed: str | None) -> tuple[Loaded, "Baseline | None"]:
     """A file that exists outranks a depot of the same name."""
     from clrp.base.naming import Directory
-    from clrp.formats.studies.baselines import names_homes
 
     if typed is None:
         return loaded, None
     if baseline_file(typed) or typed.lower().endswith(_FILE_ENDINGS):
-        if (path := baseline_file(typed)) and any(map(path.samefile, loaded.sources)):
-            loaded = with_columns_used(loaded, names_homes)
         options = {"decimal": loaded.decimal, "encoding": loaded.encoding}
         return noting(loaded, lambda: clrp.read_baseline(Path(typed), loaded.instance, **options))
     with located("--baseline names no file"):
         return loaded, Directory(loaded.instance.depots, "depot").find_each(typed)
-
-
-def with_columns_used(loaded: Loaded, is_used: Callable[[str], bool]) -> Loaded:
-    """The reports must not call a column left out, if the study reads it."""
-    notes = loaded.warnings
-    for table in loaded.account.tables.values():
-        rest = [quoted for quoted in table.left_out if not is_used(quoted[1:-1])]
-        start = f"{table.place}: clrp does not model, and leaves out: "
-        old, new = (start + listing(titles, 20) for titles in (table.left_out, rest))
-        notes = tuple(new if note == old else note for note in notes if rest or note != old)
-        table.left_out = rest
-    return replace(loaded, warnings=notes)
 
 
 def noting(loaded: Loaded, read: Callable[[], T]) -> tuple[Loaded, T]:

@@ -19,7 +19,6 @@ from clrp.cli.studies.baselines import (
     baseline_file,
     noting,
     read_baseline,
-    with_columns_used,
 )
 
 if TYPE_CHECKING:
@@ -153,8 +152,7 @@ def _read_scenarios(
     tables = [loaded.sources[0], *others, *filter(None, [table])]
     options = loaded.decimal, loaded.encoding
     read = partial(read_all_scenarios, sources, loaded.instance, tables, *options)
-    loaded, (variants, used) = noting(loaded, read)
-    return with_columns_used(loaded, used.__contains__), variants
+    return noting(loaded, read)
 
 
 def _deliver(study: "Study", destination: Destination, as_json: bool) -> None:

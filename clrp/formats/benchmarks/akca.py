@@ -1,8 +1,11 @@
 """Akca's format: two header lines, then a line for each customer and each depot."""
 
+from dataclasses import replace
+
 from clrp.base.numeric import as_amount, as_count
 from clrp.compute.loads import load_limit
-from clrp.errors import located, warn
+from clrp.errors import located
+from clrp.formats.account import Account
 from clrp.formats.benchmarks.figures import customer_rows, depot_rows, rows_text, vehicle
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line, parse_id, reject_repeated_ids
@@ -12,7 +15,7 @@ from clrp.travel import Euclidean
 _TRAVEL = {0.0: Euclidean(), 1.0: Euclidean(rounding="up"), 2.0: Euclidean(rounding="nearest")}
 
 
-def parse_akca(lines: list[Line]) -> Instance:
+def parse_akca(lines: list[Line], account: Account) -> Instance:
     header, flags, *body = lines
     n, m, vehicle_capacity, route_cost, unit_cost = header.numbers(
         "customers", "depots", "vehicle capacity", "route cost", "unit cost"
@@ -22,7 +25,7 @@ def parse_akca(lines: list[Line]) -> Instance:
         as_amount(vehicle_capacity, "the vehicle capacity", unlimited=True)
         as_amount(route_cost, "the route cost")
     if unit_cost:
-        warn(f"{header.place}: clrp does not model the cost per unit carried, and leaves it out")
+        account.refuse(header.place, "unit cost", "clrp does not model a cost per unit carried")
     if len(body) != n + m:
         raise header.error(
             f"{n} customers and {m} depots are declared, but {len(body)} lines of them are found"
@@ -33,14 +36,8 @@ def parse_akca(lines: list[Line]) -> Instance:
     reject_repeated_ids("customer", body[:n])
     reject_repeated_ids("depot", body[n:])
     listed = [parse_depot(line, vehicle_capacity, route_cost) for line in body[n:]]
-    # The published costs ignore the number of vehicles, so it is no limit.
-    for line, (depot, fleet) in zip(body[n:], listed, strict=True):
-        if 0 < fleet < n and load_limit(fleet * vehicle_capacity) < depot.capacity:
-            warn(
-                f"{line.place}: the number of vehicles is left out, as in the published costs, "
-                "though it would limit this depot"
-            )
-            break
+    if any(0 < k < n and load_limit(k * vehicle_capacity) < d.capacity for d, k in listed):
+        account.assume("a depot's number of vehicles is no limit, as in the published costs")
     depots = [depot for depot, _ in listed]
     return Instance(depots, map(parse_customer, body[:n]), travel=_TRAVEL[flag])
 
@@ -64,12 +61,5 @@ def parse_depot(line: Line, vehicle_capacity: float, route_cost: float) -> tuple
         "x", "y", "opening cost", "capacity", "vehicles", skip=1
     )
     with located(line.place):
-        return Depot(
-            parse_id(line.words[0]),
-            x=x,
-            y=y,
-            capacity=capacity,
-            opening_cost=cost,
-            vehicle_capacity=vehicle_capacity,
-            route_cost=route_cost,
-        ), fleet
+        site = Depot(parse_id(line.words[0]), x=x, y=y, capacity=capacity, opening_cost=cost)
+        return replace(site, vehicle_capacity=vehicle_capacity, route_cost=route_cost), fleet

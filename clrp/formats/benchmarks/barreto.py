@@ -1,7 +1,7 @@
 """Barreto's pairs of files without headers: one of customers, and one of depots."""
 
-from clrp.base.decoding import PathLike
-from clrp.errors import Faults, located, warn
+from clrp.errors import Faults, located
+from clrp.formats.account import Account
 from clrp.formats.benchmarks.akca import parse_customer
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line, parse_id, reject_repeated_ids, without_titles
@@ -9,7 +9,7 @@ from clrp.instance import Customer, Depot, Instance
 
 
 def parse_barreto(
-    depot_path: PathLike, customer_lines: list[Line], depot_lines: list[Line]
+    customer_lines: list[Line], depot_lines: list[Line], account: Account
 ) -> Instance:
     """The files say nothing of vehicles, so these come out unlimited and free."""
     faults = Faults()
@@ -32,10 +32,7 @@ def parse_barreto(
                 )
     faults.raise_any()
     if unit_costs:
-        warn(
-            f"{depot_path}: clrp does not model the unit cost in the last column, and leaves it "
-            "out, as the published costs do"
-        )
+        account.assume("the depots' unit costs are not paid, as in Barreto's published costs")
     return Instance(depots, customers)
 
 

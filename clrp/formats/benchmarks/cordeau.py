@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from clrp.base.numeric import as_count
-from clrp.errors import located, warn
-from clrp.formats.benchmarks.figures import timed_instance
+from clrp.errors import located
+from clrp.formats.account import Account
+from clrp.formats.benchmarks.figures import refuse_depot_service, timed_instance
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line, parse_id, reject_repeated_ids
 from clrp.instance import Customer, Depot, Instance
@@ -16,7 +17,7 @@ from clrp.operating.vehicles import VehicleType
 _PLAIN, _PERIODIC, _MULTI_DEPOT, _SITE_DEPENDENT = range(4)
 
 
-def parse_cordeau(lines: list[Line]) -> Instance:
+def parse_cordeau(lines: list[Line], account: Account) -> Instance:
     """`type vehicles customers t`; `duration capacity` for t depots or vehicle types; the sites."""
     header, *body = lines
     names = ("problem type", "number of vehicles", "number of customers", "number of depots")
@@ -50,7 +51,7 @@ def parse_cordeau(lines: list[Line]) -> Instance:
     for line, own in zip(homes, types, strict=False):
         fields = _site(line, has_windows)
         if fields.pop("service_time") + fields.pop("demand"):
-            warn(f"{line.place}: clrp does not model, and leaves out: a depot's service and demand")
+            refuse_depot_service(line.place, account)
         if kind != _SITE_DEPENDENT:
             fields.update(vehicle_capacity=own.capacity, max_vehicles=fleet)
         with located(line.place):

@@ -11,7 +11,7 @@ import numpy as np
 from clrp.base import limits
 from clrp.base.decoding import PathLike
 from clrp.base.numeric import Floats
-from clrp.errors import InputError, listing, warn
+from clrp.errors import InputError, listing
 from clrp.formats.account import Account
 from clrp.formats.benchmarks.cvrplib_rules import (
     RULE_NAMES,
@@ -24,12 +24,13 @@ from clrp.formats.benchmarks.figures import position, timed_instance, vehicle
 from clrp.formats.benchmarks.tsplib import Document, explicit_costs, nearest_integer, parse_document
 from clrp.formats.files.json_text import exact
 from clrp.formats.files.text import Line
+from clrp.formats.tables.leftovers import refuse_keys
 from clrp.instance import Customer, Depot, Instance, geometry_of
 from clrp.travel import Euclidean
 
 _ROUNDED_UP = Euclidean(rounding="up")
 _RULES = {"CEIL_2D": _ROUNDED_UP, "EXACT_2D": Euclidean()}
-# What these words mean in the files of clrp's first release, which it named clrp-n and a number.
+# Stored files must open whole: clrp 0.1 wrote these words with these meanings, under NAME clrp-nN.
 _FIRST_RELEASE = {
     "EUC_2D": Euclidean(rounding="nearest"),
     "EXACT_2D": Euclidean(scale=1000, rounding="nearest"),
@@ -39,6 +40,7 @@ _USED = re.compile(
     r"|(EDGE_WEIGHT|NODE_COORD|DISPLAY_DATA).*|" + RULE_NAMES
 )
 _KNOWN_TYPES = re.compile(r"|(A?C|MD|DC|HF)?VRP(TW)?|SDVRPTW")
+_PYVRP = "CONVERTED TO PYVRP'S VRPLIB DIALECT"
 _MOST_TRUNCATED = 3_000  # nodes: cutting distances off takes a matrix; published files have 1,001
 _UNROUNDED = ("MDVRPTW", "SDVRPTW", "HFVRP", "HFVRPTW")
 
@@ -51,21 +53,21 @@ def parse_cvrplib(path: PathLike, lines: list[Line], account: Account) -> Instan
         raise (
             error if str(error).startswith(str(path)) else InputError(f"{path}: {error}")
         ) from None
-    names = (name.removesuffix("_SECTION") for name in (*document.keywords, *document.sections))
-    unused = [name for name in names if not _USED.fullmatch(name)]
+    for name in (name for name in document.sections if not _USED.fullmatch(name[:-8])):
+        account.refuse(path, name, f"clrp does not model what {name} states")
+    others = (name for name in document.keywords if not _USED.fullmatch(name))
+    refuse_keys(path, ((name, document.word(name)) for name in others), account)
     kind = document.word("TYPE")
     if (
         re.match(r"(MD|A)?C?OVRP|OCVRP", kind)
         and len(instance.sites) <= limits.MOST_WRITTEN_MATRIX_SITES
     ):
-        warn(f"{path}: TYPE {kind} has open routes, so the way back to a depot costs nothing")
+        account.assume(f"TYPE {kind} has open routes, so the way back to a depot costs nothing")
         costs = instance.costs.copy()
         costs[:, : len(instance.depots)] = 0
         instance = replace(instance, travel=costs)
     elif not _KNOWN_TYPES.fullmatch(kind):
-        unused.append(f"the rules of TYPE {kind}")
-    if unused:
-        warn(f"{path}: clrp does not model, and leaves out: {listing(unused, 12)}")
+        account.refuse(path, "TYPE", f"clrp does not model the rules of TYPE {kind}")
     return instance
 
 
@@ -136,11 +138,11 @@ def _instance(document: Document, account: Account) -> Instance:
             for k in others
         ],
     )
-    add_times(document, network, size)
+    add_times(document, network, size, account)
     # PyVRP holds whole numbers, so its copies of Pessoa et al. (2018) have their costs in cents.
-    in_cents = document.word("TYPE") == "HFVRP" and "PYVRP" in document.word("COMMENT")
-    account.units += ["PyVRP gives these vehicles' costs in hundredths"] * in_cents
-    add_fleets(document, network, 100 if in_cents else 1)
+    if in_cents := document.word("TYPE") == "HFVRP" and _PYVRP in document.word("COMMENT"):
+        account.assume("the vehicles' costs are in hundredths, as in PyVRP's published files")
+    add_fleets(document, network, 100 if in_cents else 1, account)
     travel = _published_travel(document, positions, homes + others, account)
     travel = _travel(document, positions, homes + others) if travel is None else travel
     return timed_instance(network.depots, network.customers, travel=travel, **network.limits)
@@ -158,9 +160,9 @@ def _published_travel(
     ):
         return None
     if document.word("TYPE") in _UNROUNDED or len(order) > _MOST_TRUNCATED:
-        account.units.append("EUC_2D is not rounded, as in the published costs of this type")
+        account.assume("EUC_2D is not rounded, as in the published costs of this type")
         return Euclidean()
-    account.units.append("EUC_2D is cut off after one decimal, as is usual with time windows")
+    account.assume("EUC_2D is cut off after one decimal, as is usual with time windows")
     points = np.array(positions)[order]
     if np.abs(points).max() > 1e150:  # whose squares would overflow
         raise InputError("the positions lie too far apart to compute their distances")

@@ -1,18 +1,16 @@
 """The times and the fleets of a VRPLIB file, in the sections that PyVRP defines."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
 from itertools import groupby
-from typing import Any, TypeVar
+from typing import Any
 
 from clrp.base.numeric import show
-from clrp.errors import InputError, warn
+from clrp.errors import InputError
+from clrp.formats.account import Account
+from clrp.formats.benchmarks.figures import refuse_depot_service
 from clrp.formats.benchmarks.tsplib import Document
 from clrp.instance import Customer, Depot
 from clrp.operating.vehicles import VehicleType
-
-T = TypeVar("T")
 
 RULE_NAMES = (
     "SERVICE_TIME|TIME_WINDOW|DISTANCE"
@@ -41,40 +39,32 @@ def further_loads(figures: list[float]) -> dict[str, float] | None:
     return {f"load{k}": amount for k, amount in enumerate(figures[1:], start=2)} or None
 
 
-def add_times(document: Document, network: Network, size: int) -> None:
+def add_times(document: Document, network: Network, size: int, account: Account) -> None:
     """The ids are the nodes' numbers."""
-
-    def windows() -> list[list[float]]:
-        rows = _of_nodes(document, "TIME_WINDOW_SECTION", size, "earliest time", "latest time")
-        for line, (opens, closes) in zip(
-            document.sections["TIME_WINDOW_SECTION"], rows, strict=True
-        ):
+    if lines := document.sections.get("TIME_WINDOW_SECTION"):
+        hours = _of_nodes(document, "TIME_WINDOW_SECTION", size, "earliest time", "latest time")
+        for line, (opens, closes) in zip(lines, hours, strict=True):
             if not 0 <= opens <= closes:
                 raise line.error(f"a window cannot run from {show(opens)} to {show(closes)}")
-        return rows
-
-    def services() -> list[float]:
-        if "SERVICE_TIME_SECTION" not in document.sections:
-            return [_amount(document, "SERVICE_TIME")] * size
-        rows = _of_nodes(document, "SERVICE_TIME_SECTION", size, "service time")
-        if any(rows[int(depot.id) - 1][0] for depot in network.depots):
-            warn(f"{document.path}: clrp does not model, and leaves out: a depot's service time")
-        return [minutes for (minutes,) in rows]
-
-    if "TIME_WINDOW_SECTION" in document.sections and (hours := _unless_damaged(windows)):
         ends: list[Any] = [{"earliest": opens, "latest": closes} for opens, closes in hours]
         network.depots = [replace(d, **ends[int(d.id) - 1]) for d in network.depots]
         network.customers = [replace(c, **ends[int(c.id) - 1]) for c in network.customers]
-    if document.has("SERVICE_TIME") and (times := _unless_damaged(services)):
+    if "SERVICE_TIME_SECTION" in document.sections:
+        times = [t for (t,) in _of_nodes(document, "SERVICE_TIME_SECTION", size, "service time")]
+        if any(times[int(depot.id) - 1] for depot in network.depots):
+            refuse_depot_service(document.path, account)
+    else:
+        times = [_amount(document, "SERVICE_TIME")] * size if document.has("SERVICE_TIME") else []
+    if times:
         network.customers = [
             replace(c, service_time=times[int(c.id) - 1]) for c in network.customers
         ]
     if "DISTANCE" in document.keywords:  # Christofides et al. (1979) count the service in it
         name = "max_duration" if document.has("SERVICE_TIME") else "max_distance"
-        network.limits[name] = _unless_damaged(lambda: _amount(document, "DISTANCE")) or None
+        network.limits[name] = _amount(document, "DISTANCE") or None
 
 
-def add_fleets(document: Document, network: Network, cost_scale: float) -> None:
+def add_fleets(document: Document, network: Network, cost_scale: float, account: Account) -> None:
     """Neighbouring vehicles that are alike make a type, so the types keep the vehicles' order."""
     keywords, homes = document.keywords, [depot.id for depot in network.depots]
     count = keywords["VEHICLES"].count("number of vehicles") if "VEHICLES" in keywords else None
@@ -84,10 +74,10 @@ def add_fleets(document: Document, network: Network, cost_scale: float) -> None:
     bases = columns.pop("depot", None)
     if strangers := set(bases or ()).difference(homes):
         raise InputError(f"VEHICLES_DEPOT_SECTION names node {show(min(strangers))}, no depot")
-    if bases is None and count is not None and len(homes) > 1:
-        warn(
-            f"{document.path}: clrp cannot share VEHICLES between depots, so each depot has {count}"
-        )
+    is_shared = bases is None and count is not None and len(homes) > 1
+    if is_shared and ((count or 0) < len(network.customers) or len(columns["capacity"]) > 1):
+        cause = "VEHICLES counts the fleet of all depots together, which clrp does not model"
+        account.refuse(document.path, "VEHICLES", cause, "add a VEHICLES_DEPOT_SECTION")
     own = {name: column[0] for name, column in columns.items()}
     is_plain = own.get("cost_per_distance", 1) == 1 and len(own["capacity"]) == 1
     if is_plain and "clients" not in own and all(len(set(c)) == 1 for c in columns.values()):
@@ -96,7 +86,9 @@ def add_fleets(document: Document, network: Network, cost_scale: float) -> None:
                 depot,
                 vehicle_capacity=own["capacity"][0],
                 route_cost=own.get("route_cost", 0),
-                max_vehicles=count if bases is None else bases.count(depot.id),
+                max_vehicles=(None if is_shared else count)
+                if bases is None
+                else bases.count(depot.id),
             )
             for depot in network.depots
         ]
@@ -111,7 +103,7 @@ def add_fleets(document: Document, network: Network, cost_scale: float) -> None:
         clients.append(figures.pop("clients", None))
         held, base = list(figures.pop("capacity")), figures.pop("depot", None)
         figures |= {"capacity": held[0], "capacities": further_loads(held)}
-        figures["count"] = len(list(alike)) if size > 1 else count
+        figures["count"] = None if is_shared else len(list(alike)) if size > 1 else count
         types.append(VehicleType(number, **figures, depots=base and [int(base)]))
     network.limits["vehicles"] = types
     if "clients" in columns:
@@ -136,11 +128,6 @@ def _columns(document: Document, count: int | None) -> tuple[dict[str, list[Any]
             what, [x for (x,) in document.numbered(f"{name}_SECTION", what, of="vehicle")]
         )
 
-    def clients() -> list[frozenset[float]]:
-        lines = document.sections["VEHICLES_ALLOWED_CLIENTS_SECTION"]
-        lists = [frozenset(line.number(w, "client") for w in line.words[1:]) for line in lines]
-        return listed("list of clients", lists)
-
     if "CAPACITY_SECTION" in document.sections:
         rows = document.loads("CAPACITY_SECTION", "capacity", of="vehicle")
         columns["capacity"] = listed("capacity", list(map(tuple, rows)))
@@ -150,18 +137,12 @@ def _columns(document: Document, count: int | None) -> tuple[dict[str, list[Any]
         raise InputError("CAPACITY is missing")
     if "VEHICLES_DEPOT_SECTION" in document.sections:
         columns["depot"] = figures("VEHICLES_DEPOT", "depot")
-    readers = {
-        f: partial(figures, name, f.replace("_", " "))
-        for f, name in _FIGURES.items()
-        if document.has(name)
-    }
-    for name, read in readers.items():
-        if column := _unless_damaged(read):
-            columns[name] = column
-    if "VEHICLES_ALLOWED_CLIENTS_SECTION" in document.sections and (
-        lists := _unless_damaged(clients)
-    ):
-        columns["clients"] = lists
+    for figure, name in _FIGURES.items():
+        if document.has(name):
+            columns[figure] = figures(name, figure.replace("_", " "))
+    if lines := document.sections.get("VEHICLES_ALLOWED_CLIENTS_SECTION"):
+        lists = [frozenset(line.number(w, "client") for w in line.words[1:]) for line in lines]
+        columns["clients"] = listed("list of clients", lists)
     return columns, count
 
 
@@ -180,12 +161,3 @@ def _of_nodes(document: Document, section: str, size: int, *names: str) -> list[
 
 def _amount(document: Document, keyword: str) -> float:
     return document.keywords[keyword].amount(keyword.lower().replace("_", " "))
-
-
-def _unless_damaged(read: Callable[[], T]) -> T | None:
-    """The first release left these sections out, and a file that it solved must still solve."""
-    try:
-        return read()
-    except InputError as error:
-        warn(f"{error}; so that rule is not applied")
-        return None

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from clrp.formats.account import Account
 from clrp.formats.files.json_text import exact
 from clrp.instance import Customer, Depot, Instance, has_times
 
@@ -16,6 +17,10 @@ def timed_instance(depots: list[Depot], customers: list[Customer], **others: Any
     """In the benchmarks, a unit of distance takes a unit of time, which clrp calls a minute."""
     instance = Instance(depots, customers, speed=60, **others)
     return instance if has_times(instance) else replace(instance, speed=None)
+
+
+def refuse_depot_service(place: object, account: Account) -> None:
+    account.refuse(place, "depot service", "clrp does not model a service at a depot")
 
 
 def rows_text(rows: Iterable[Iterable[object]]) -> str:

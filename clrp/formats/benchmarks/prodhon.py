@@ -7,7 +7,7 @@ from clrp.errors import located
 from clrp.formats.benchmarks.figures import finite, position, rows_text, vehicle
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line
-from clrp.instance import Customer, Depot, Instance
+from clrp.instance import Instance
 from clrp.travel import HUNDREDTHS_UP, Euclidean
 
 
@@ -32,22 +32,16 @@ def parse_prodhon(lines: list[Line]) -> Instance:
     opening_costs, (route_cost,) = amounts(m, "opening cost"), amounts(1, "route cost")
     if (flag := figures[-1].amount("cost flag")) not in (0, 1):
         raise figures[-1].error("the last figure must be 0 (integer costs) or 1 (real costs)")
-    depots = [
-        Depot(
-            i + 1,
-            x=x,
-            y=y,
-            capacity=capacities[i],
-            opening_cost=opening_costs[i],
-            vehicle_capacity=vehicle_capacity,
-            route_cost=route_cost,
-        )
-        for i, (x, y) in enumerate(positions[:m])
-    ]
-    customers = [
-        Customer(j + 1, x=x, y=y, demand=demands[j]) for j, (x, y) in enumerate(positions[m:])
-    ]
-    return Instance(depots, customers, travel=Euclidean() if flag else HUNDREDTHS_UP)
+    return Instance.from_arrays(
+        demands=demands,
+        opening_costs=opening_costs,
+        depot_capacities=capacities,
+        vehicle_capacity=vehicle_capacity,
+        route_cost=route_cost,
+        depot_positions=positions[:m],
+        customer_positions=positions[m:],
+        travel=Euclidean() if flag else HUNDREDTHS_UP,
+    )
 
 
 def format_prodhon(instance: Instance) -> str:

@@ -3,10 +3,12 @@
 from typing import Any
 
 from clrp.base.decoding import PathLike
-from clrp.errors import InputError, listing, located, warn
+from clrp.errors import InputError, located
+from clrp.formats.account import Account
 from clrp.formats.benchmarks.figures import customer_rows, depot_rows, vehicle
 from clrp.formats.files.json_text import dump_object, exact
 from clrp.formats.files.limits import require_sites
+from clrp.formats.tables.leftovers import refuse_keys
 from clrp.instance import Customer, Depot, Instance
 from clrp.travel import HUNDREDTHS_UP
 
@@ -14,7 +16,7 @@ _KEYS = ("depots", "customers", "vehicle_capacity", "vehicle_costs", "name", "ty
 _SITE_KEYS = ("index", "x", "y", "capacity", "costs", "demand")
 
 
-def parse_schneider(path: PathLike, data: dict[str, Any]) -> Instance:
+def parse_schneider(path: PathLike, data: dict[str, Any], account: Account) -> Instance:
     with located(str(path)):
         depot_entries, customer_entries, vehicle_capacity, route_cost = _fields(
             data, "depots", "customers", "vehicle_capacity", "vehicle_costs"
@@ -23,28 +25,18 @@ def parse_schneider(path: PathLike, data: dict[str, Any]) -> Instance:
             raise InputError("'depots' and 'customers' must be lists")
     require_sites(path, customers=len(customer_entries), depots=len(depot_entries))
     depots, customers = [], []
+    fleet = {"vehicle_capacity": vehicle_capacity, "route_cost": route_cost}
     for number, entry in enumerate(depot_entries, start=1):
         with located(f"{path}, depot entry {number}"):
             index, x, y, capacity, cost = _fields(entry, "index", "x", "y", "capacity", "costs")
-            depots.append(
-                Depot(
-                    index,
-                    x=x,
-                    y=y,
-                    capacity=capacity,
-                    opening_cost=cost,
-                    vehicle_capacity=vehicle_capacity,
-                    route_cost=route_cost,
-                )
-            )
+            depots.append(Depot(index, x=x, y=y, capacity=capacity, opening_cost=cost, **fleet))
     for number, entry in enumerate(customer_entries, start=1):
         with located(f"{path}, customer entry {number}"):
             index, x, y, demand = _fields(entry, "index", "x", "y", "demand")
             customers.append(Customer(index, x=x, y=y, demand=demand))
-    unused = [key for key in data if key not in _KEYS]
-    unused += {k: None for e in depot_entries + customer_entries for k in e if k not in _SITE_KEYS}
-    if unused:
-        warn(f"{path}: clrp does not model, and leaves out: {listing(map(repr, unused), 12)}")
+    others = [item for item in data.items() if item[0] not in _KEYS]
+    items = (item for entry in depot_entries + customer_entries for item in entry.items())
+    refuse_keys(path, others + [item for item in items if item[0] not in _SITE_KEYS], account)
     with located(str(path)):
         return Instance(depots, customers, travel=HUNDREDTHS_UP)
 

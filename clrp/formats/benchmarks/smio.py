@@ -4,11 +4,13 @@ from dataclasses import replace
 
 from clrp.base.decoding import PathLike
 from clrp.base.numeric import as_count, show
-from clrp.errors import InputError, listing, located, warn
+from clrp.errors import InputError, located
+from clrp.formats.account import Account
 from clrp.formats.benchmarks.akca import parse_customer, parse_depot
 from clrp.formats.benchmarks.figures import customer_rows, depot_rows, rows_text, vehicle
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line, reject_repeated_ids
+from clrp.formats.tables.leftovers import refuse_keys
 from clrp.instance import Depot, Instance, geometry_of
 from clrp.travel import Euclidean
 
@@ -17,7 +19,7 @@ _KEYS = ("CUSTOMERS", "DEPOTS", "VEHICLE_CAPACITY", "ROUTE_FIXED_COST", "DISTANC
 _TENTHS = Euclidean(rounding="nearest", decimals=1)
 
 
-def parse_smio(path: PathLike, lines: list[Line]) -> Instance:
+def parse_smio(path: PathLike, lines: list[Line], account: Account) -> Instance:
     header, sections = _split(lines)
     for key in _KEYS:
         if key not in header:
@@ -35,8 +37,8 @@ def parse_smio(path: PathLike, lines: list[Line]) -> Instance:
     customers = [parse_customer(line) for line in sections["CUSTOMER_SECTION"]]
     size = len(depots) + len(customers)
     travel = _travel(header["DISTANCE_FORMAT"], sections["DISTANCE_SECTION"], size)
-    if unused := [key for key in header if key not in (*_KEYS, "NAME", "COMMENT")]:
-        warn(f"{path}: clrp does not model, and leaves out: {listing(unused, 12)}")
+    others = (key for key in header if key not in (*_KEYS, "NAME", "COMMENT"))
+    refuse_keys(path, ((key, " ".join(header[key].words)) for key in others), account)
     return Instance(depots, customers, travel=travel)
 
 

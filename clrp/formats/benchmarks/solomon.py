@@ -3,8 +3,9 @@
 from typing import Any
 
 from clrp.base.decoding import PathLike
-from clrp.errors import InputError, located, warn
-from clrp.formats.benchmarks.figures import timed_instance
+from clrp.errors import InputError, located
+from clrp.formats.account import Account
+from clrp.formats.benchmarks.figures import refuse_depot_service, timed_instance
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.notation import is_number
 from clrp.formats.files.text import Line, parse_id, reject_repeated_ids
@@ -14,7 +15,7 @@ _COLUMNS = ("x", "y", "demand", "ready time", "due date", "service time")
 _FIELDS = ("x", "y", "demand", "earliest", "latest", "service_time")
 
 
-def parse_solomon(path: PathLike, lines: list[Line]) -> Instance:
+def parse_solomon(path: PathLike, lines: list[Line], account: Account) -> Instance:
     """Distances are exact, as in the published costs of heuristics."""
     start = next((k for k, line in enumerate(lines) if "CAPACITY" in map(str.upper, line.words)), 0)
     fleet, *rest = lines[start + 1 :] or lines
@@ -33,7 +34,7 @@ def parse_solomon(path: PathLike, lines: list[Line]) -> Instance:
     if fields.pop("demand"):
         raise home.error("the first row is the depot, which cannot have a demand")
     if fields.pop("service_time"):
-        warn(f"{home.place}: clrp does not model, and leaves out: a depot's service time")
+        refuse_depot_service(home.place, account)
     with located(home.place):
         depot = Depot(**fields, vehicle_capacity=capacity, max_vehicles=vehicles)
     customers = []

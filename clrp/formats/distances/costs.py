@@ -1,80 +1,114 @@
-"""From the distances that a user gives to a whole matrix, saying how each gap was closed."""
+"""From the distances or times that a user gives to a whole matrix. No gap is closed unasked."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from clrp.base.numeric import Bools, Floats
-from clrp.errors import InputError, listing, warn
+from clrp.errors import InputError, listing
 from clrp.formats.account import TableAccount
-from clrp.formats.distances.entries import Entries
-from clrp.formats.distances.labels import Labels, Sites
+from clrp.formats.distances.durations import Minutes
+from clrp.formats.distances.entries import Entries, first_trip
+from clrp.formats.distances.labels import Labels, Sites, marked_sites
 from clrp.formats.distances.matrix import read_matrix
-from clrp.formats.distances.ordering import in_site_order, straight_distances
-from clrp.formats.distances.osrm import read_osrm
 from clrp.formats.distances.pairs import names_pairs, read_pairs, repeats_labels
+from clrp.formats.distances.plausibility import (
+    doubt_distances,
+    in_site_order,
+    straight_distances,
+)
+from clrp.formats.distances.replies import read_reply
 from clrp.formats.grids.grid import Grid
 from clrp.formats.grids.loading import Reply
 from clrp.formats.tables.cells import Reading
+from clrp.formats.tables.moments import MINUTES
 from clrp.formats.tables.settings import Settings
 from clrp.formats.titles.choices import option
 from clrp.sites import Depot, site_name
 from clrp.travel import GreatCircle, Metric
 
 
+@dataclass(frozen=True)
+class Context:
+    """What reading a table of travel needs to know."""
+
+    sites: Sites
+    labels: Callable[[], Labels]
+    ruler: Metric | None  # None unless every site has a position
+    settings: Settings
+    reading: Reading
+    most_snap: float  # km between a site and the road that it is put on
+
+    @property
+    def depots(self) -> int:
+        return sum(isinstance(site, Depot) for site in self.sites)
+
+    def refuse_far(self, place: str, gaps: Floats) -> None:
+        if (far := gaps > self.most_snap).any():
+            self.reading.account.faults.add(
+                f"{place}: {marked_sites(self.sites, far)} would be moved up to "
+                f"{gaps[far].max():.3g} km to reach a road, at no cost; mend the position or the "
+                f"map, or give --max-snap {math.ceil(gaps[far].max())}km"
+            )
+
+
 def parse_distances(
-    source: Grid | Reply,
-    sites: Sites,
-    names: Sequence[Iterable[str]],
-    ruler: Metric | None,
-    settings: Settings,
-    reading: Reading,
-    timed: bool,
-) -> tuple[Floats, Floats | None]:
-    """The matrix in the order of `sites`, with infinity for a forbidden pair.
-
-    If the instance is `timed`, any driving times in the table come second, with NaN for their gaps.
-    """
-    entries = read_entries(source, "distances", sites, names, ruler, settings, reading, timed)
-    reading.account.distance_unit = entries.unit
-    costs = _completed(source.place, entries, sites, ruler, settings)
-    if (minutes := entries.minutes if timed else None) is not None:
-        # A distance that only fills the table has a time that does likewise.
-        minutes = np.where(np.isnan(entries.costs) & (minutes == 0), np.nan, minutes)
-        np.fill_diagonal(minutes, 0)
-    return costs, minutes
+    source: Grid | Reply, context: Context, is_timed: bool
+) -> tuple[Floats, str | None, Minutes | None]:
+    """The matrix, with infinity for a forbidden trip; its unit; and any driving times with it."""
+    account = context.reading.account
+    entries = _read_entries(source, "distances", context, is_timed)
+    costs = _completed(source.place, entries, context)
+    if entries.unit == "minutes":
+        account.assume(f"{source.place} has times and no distances, so travel costs are minutes")
+    elif isinstance(context.ruler, GreatCircle):
+        unit = entries.unit or context.settings.word("distance_unit")
+        doubt_distances(source.place, costs, unit, context.sites, account)
+    if not is_timed or entries.minutes is None:
+        return costs, entries.unit, None
+    # A distance that only fills the table has a time that does likewise.
+    minutes = np.where(np.isnan(entries.costs) & (entries.minutes == 0), np.nan, entries.minutes)
+    return costs, entries.unit, _minutes(source.place, minutes, entries, context)
 
 
-def read_entries(
-    source: Grid | Reply,
-    role: str,
-    sites: Sites,
-    names: Sequence[Iterable[str]],
-    ruler: Metric | None,
-    settings: Settings,
-    reading: Reading,
-    timed: bool = False,
-) -> Entries:
-    """What a table of 'distances' or of 'durations' gives.
+def parse_durations(source: Grid | Reply, context: Context) -> Minutes:
+    entries = _read_entries(source, "durations", context, False)
+    is_trip = ~np.eye(len(context.sites), dtype=bool)
+    if is_trip.any() and not np.isfinite(entries.costs[is_trip]).any():
+        raise InputError(f"{source.place}: gives no driving times")
+    table = _without_padding(source.place, entries, context)
+    return _minutes(source.place, table, entries, context)
 
-    `names` are what else each site may be called. `ruler` is None unless all have positions.
-    """
-    place, labels = source.place, Labels(sites, names)
-    reorder = partial(in_site_order, place, sites=sites, ruler=ruler, order=settings.matrix_order)
+
+def _minutes(place: str, table: Floats, entries: Entries, context: Context) -> Minutes:
+    np.fill_diagonal(table, 0)
+    unit = context.settings.word("duration_unit")
+    if entries.has_bare_times and unit:
+        table = table * MINUTES[unit]
+    return Minutes(place, table, may_be_other=entries.has_bare_times and not unit)
+
+
+def _read_entries(source: Grid | Reply, role: str, context: Context, is_timed: bool) -> Entries:
+    place, labels, reading, sites = source.place, context.labels(), context.reading, context.sites
+    order, account = context.settings.word("matrix_order"), reading.account
+    reorder = partial(in_site_order, place, sites, context.ruler, order, account)
     if isinstance(source, Reply):
-        on_globe = isinstance(ruler, GreatCircle) and settings.matrix_order is None
-        entries: Entries | None = read_osrm(source, sites, on_globe, reorder, role, timed)
+        by_position = isinstance(context.ruler, GreatCircle) and order is None
+        entries: Entries | None
+        entries, gaps = read_reply(source, sites, by_position, reorder, role)
+        context.refuse_far(place, gaps)
     elif source.is_empty:
         raise InputError(f"{place}: is empty")
     elif names_pairs(source, reading, role) or repeats_labels(source, labels):
-        entries = read_pairs(source, labels, reading, role, timed)
+        entries = read_pairs(source, labels, reading, role, is_timed)
         entries = entries or read_matrix(source, labels, reading, reorder, role)
     else:
         entries = read_matrix(source, labels, reading, reorder, role)
         if entries is None and len(source.rows[0]) < max(6, len(sites)):
-            entries = read_pairs(source, labels, reading, role, timed)
+            entries = read_pairs(source, labels, reading, role, is_timed)
     if entries is None:
         figure = "cost" if role == "distances" else "time"
         raise InputError(
@@ -82,77 +116,85 @@ def read_entries(
             f"names of the {len(sites)} depots and customers above it and to its left, or with "
             f"no labels. To do without this table, give {option(role)}"
         )
-    reading.faults.raise_any()
-    reading.account.tables.setdefault(role, TableAccount(place, {}))
-    if labels.unknown:
-        warn(
-            f"{place}: no depot or customer has these ids, which are left out: "
-            f"{listing(labels.unknown)}"
-        )
-    if labels.shared:
-        warn(f"{place}: sites that share a label are taken for one place: {listing(labels.shared)}")
+    noted = account.tables.setdefault(role, TableAccount(place, {}))
+    noted.harmless += [f"{label!r}, which is no site" for label in labels.unknown]
+    for label in labels.shared:
+        together = [sites[k] for k in labels.matches(label)]
+        if len({(site.x, site.y) for site in together}) > 1:
+            names = listing(map(site_name, together))
+            account.faults.add(f"{place}: {label!r} may be {names}, which lie apart: use their ids")
+        account.assume(f"in {place}, the sites that share the label {label!r} are at one place")
     return entries
 
 
-def without_padding(place: str, entries: Entries, sites: Sites, settings: Settings) -> Floats:
+def _without_padding(place: str, entries: Entries, context: Context) -> Floats:
     """The figures with NaN for each zero that only fills the table; a half is mirrored."""
-    costs, depots = entries.costs, sum(isinstance(site, Depot) for site in sites)
+    costs, symmetric = entries.costs, context.settings.word("symmetric")
     np.fill_diagonal(costs, 0)
-    if not entries.saved_by_clrp or settings.symmetric:
-        costs[_padding(costs, depots, settings)] = np.nan
-    return _mirrored(place, costs, settings.symmetric)
+    if not entries.saved_by_clrp or symmetric:
+        costs[_padding(costs, context.depots, symmetric)] = np.nan
+    given = ~np.isnan(costs)
+    telling = given & ~((costs == 0) & (costs.T == 0))  # two sites at one address tell nothing
+    is_half = telling.any() and not (telling & given.T).any() and _has_no_round_trip(telling)
+    if symmetric is None and (symmetric := is_half):
+        context.reading.account.assume(f"{place} gives each trip one way, so both are the same")
+    costs = np.where(given, costs, costs.T) if symmetric else costs
+    if not entries.saved_by_clrp:
+        _doubt_zeros(place, costs, context)
+    return costs
 
 
-def _completed(
-    place: str, entries: Entries, sites: Sites, ruler: Metric | None, settings: Settings
-) -> Floats:
-    costs, depots = entries.costs, sum(isinstance(site, Depot) for site in sites)
+def _doubt_zeros(place: str, costs: Floats, context: Context) -> None:
+    sites, faults = context.sites, context.reading.account.faults
+    free, positive = (costs == 0) & (costs.T > 0), costs > 0
+    free[: context.depots, : context.depots] = False
+    if free.any() and "symmetric" not in context.settings:
+        faults.add(
+            f"{place}: {free.sum()} trip(s) are 0 one way only, such as {first_trip(free, sites)}; "
+            "if 0 stands for the way back, give --symmetric yes, or else --symmetric no"
+        )
+    is_nowhere = (costs == 0).all(axis=0) & (costs == 0).all(axis=1)
+    if positive.any() and is_nowhere.any() and "symmetric" not in context.settings:
+        names = marked_sites(sites, is_nowhere)
+        faults.add(
+            f"{place}: every trip to and from {names} is 0, though the others lie apart, as when "
+            "a router cannot find a site; mend those figures"
+        )
+
+
+def _completed(place: str, entries: Entries, context: Context) -> Floats:
+    sites, depots, account = context.sites, context.depots, context.reading.account
+    costs, remedy = entries.costs, context.settings.word("missing_trips")
     np.fill_diagonal(costs, 0)
     mentions = (~np.isnan(costs)).sum(axis=0) + (~np.isnan(costs)).sum(axis=1) - 2
     unlisted = [site_name(site) for site, count in zip(sites, mentions, strict=True) if not count]
-    if unlisted and depots < len(sites) and settings.missing_trips != "estimate":
+    if unlisted and depots < len(sites) and remedy != "estimate":
         raise InputError(f"{place}: gives no cost to or from {listing(unlisted)}")
-    costs = without_padding(place, entries, sites, settings).copy()
+    costs = _without_padding(place, entries, context).copy()
     gaps = np.isnan(costs)
     gaps[:depots, :depots] = False  # no route drives from depot to depot
-    customers = len(sites) - depots
-    legs_only = customers > 1 and gaps[depots:, depots:].sum() == customers * (customers - 1)
-    remedy = settings.missing_trips or ("estimate" if legs_only and ruler else "forbid")
-    if remedy == "estimate" and gaps.any():
-        if ruler is None:
+    if gaps.any():
+        customers = len(sites) - depots
+        which = f"{gaps.sum():,} trip(s), such as {first_trip(gaps, sites)}"
+        if customers > 1 and gaps[depots:, depots:].sum() == customers * (customers - 1):
+            which = "trips between customers"
+        lack = f"{entries.why_missing or 'has no cost for'} {which}"
+        if remedy == "estimate" and context.ruler is None:
             raise InputError(f"{place}: missing trips cannot be estimated, as sites lack positions")
-        ratio = _estimate(costs, gaps, straight_distances(sites, ruler))
-        which = (
-            "gives no costs between customers, so they" if legs_only else f"{gaps.sum():,} trips"
-        )
-        warn(
-            f"{place}: {which} are estimated as {float(f'{ratio:.3g}'):,g} times the straight "
-            "distance, like the trips that it does give; to forbid them instead, give "
-            "--missing-trips forbid"
-        )
-    elif settings.missing_trips is None and legs_only:
-        warn(
-            f"{place}: gives no costs between customers, so every route has one stop; confirm that "
-            "with --missing-trips forbid, or add positions and give --missing-trips estimate"
-        )
-    elif settings.missing_trips is None and gaps.any() and entries.lists_all:
-        warn(
-            f"{place}: {gaps.sum()} empty cell(s) forbid trips, such as {first_trip(gaps, sites)}; "
-            "confirm that with --missing-trips forbid, or give --missing-trips estimate"
-        )
-    if settings.symmetric is None and not entries.saved_by_clrp:
-        free = (costs == 0) & (costs.T > 0)
-        free[:depots, :depots] = False
-        if free.any():
-            warn(
-                f"{place}: {free.sum()} trip(s) cost 0 one way only, such as "
-                f"{first_trip(free, sites)}; if 0 stands for the cost of the way back, give "
-                "--symmetric yes, or else --symmetric no"
-            )
+        if remedy == "estimate" and context.ruler:
+            ratio = _estimate(costs, gaps, straight_distances(sites, context.ruler))
+            account.assume(f"{place} {lack}, so those are {ratio:.3g} times the straight distance")
+        elif remedy == "forbid":
+            account.assume(f"{place} {lack}, so those are forbidden")
+        else:
+            options = ["--symmetric yes"] * (not (gaps & gaps.T).any() and not entries.why_missing)
+            options += ["--missing-trips estimate"] * bool(context.ruler)
+            offer = " or ".join([*options, "--missing-trips forbid"])
+            account.faults.add(f"{place}: {lack}; give {offer}")
     return np.where(np.isnan(costs), math.inf, costs)
 
 
-def _padding(costs: Floats, depots: int, settings: Settings) -> Bools:
+def _padding(costs: Floats, depots: int, symmetric: bool | None) -> Bools:
     """The zeros that only fill the half, or the block, which the table does not give."""
     positive, zero = costs > 0, costs == 0
     np.fill_diagonal(zero, False)
@@ -162,26 +204,9 @@ def _padding(costs: Floats, depots: int, settings: Settings) -> Bools:
         if (legs != legs[:, :1]).any():  # so the customers are not all at one address
             padding[depots:, depots:] = zero[depots:, depots:]
     half = len(costs) > 2 and not (positive & positive.T).any() and _has_no_round_trip(positive)
-    if settings.symmetric or (half and settings.symmetric is None):
+    if symmetric or (half and symmetric is None):
         padding |= zero & positive.T
     return padding
-
-
-def _mirrored(place: str, costs: Floats, symmetric: bool | None) -> Floats:
-    given = ~np.isnan(costs)
-    telling = given & ~((costs == 0) & (costs.T == 0))  # two sites at one address tell nothing
-    if symmetric is None and telling.any() and not (telling & given.T).any():
-        if symmetric := _has_no_round_trip(telling):
-            warn(
-                f"{place}: gives each cost in one direction only, so the way back costs the same; "
-                "confirm that with --symmetric yes, or give --symmetric no"
-            )
-        else:
-            warn(
-                f"{place}: gives no way back for any pair; if it costs the same, set 'symmetric' "
-                "to yes, or give --symmetric yes"
-            )
-    return np.where(given, costs, costs.T) if symmetric else costs
 
 
 def _estimate(costs: Floats, gaps: Bools, straight: Floats) -> float:
@@ -190,11 +215,6 @@ def _estimate(costs: Floats, gaps: Bools, straight: Floats) -> float:
     ratio = float(np.median(costs[known] / straight[known])) if known.any() else 1.0
     costs[gaps] = ratio * straight[gaps]
     return ratio
-
-
-def first_trip(trips: Bools, sites: Sites) -> str:
-    origin, destination = divmod(int(trips.argmax()), len(trips))
-    return f"from {site_name(sites[origin])} to {site_name(sites[destination])}"
 
 
 def _has_no_round_trip(given: Bools) -> bool:

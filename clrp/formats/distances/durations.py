@@ -1,77 +1,63 @@
-"""Driving times: from a table of their own, or from the one that gives the distances."""
+"""Driving times, and the trips that they leave out or forbid."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from clrp.base.numeric import Floats
-from clrp.errors import InputError, warn
-from clrp.formats.distances.costs import first_trip, read_entries, without_padding
-from clrp.formats.distances.labels import Sites
-from clrp.formats.grids.grid import Grid
-from clrp.formats.grids.loading import Reply
-from clrp.formats.tables.cells import Reading
+from clrp.errors import InputError
+from clrp.formats.account import Account
+from clrp.formats.distances.entries import first_trip
+from clrp.formats.distances.plausibility import doubt_minutes
 from clrp.formats.tables.settings import Settings
+from clrp.formats.titles.units import conversion
 from clrp.instance import Instance, travel_scale_of
 from clrp.roads import Roads
-from clrp.travel import Metric
+from clrp.travel import GreatCircle
 
 
-def parse_durations(
-    source: Grid | Reply,
-    sites: Sites,
-    names: Sequence[Iterable[str]],
-    ruler: Metric | None,
-    settings: Settings,
-    reading: Reading,
-) -> Floats | None:
-    """Minutes in the order of `sites`, with NaN where none are given.
-
-    A table that was only found by its name, and cannot be read, is left out with a warning.
-    """
-    is_given = "durations" in reading.given
-    try:
-        own = reading if is_given else reading.lenient()
-        entries = read_entries(source, "durations", sites, names, ruler, settings, own)
-        if not np.isfinite(entries.costs[~np.eye(len(sites), dtype=bool)]).any() and len(sites) > 1:
-            raise InputError(f"{source.place}: gives no driving times")
-    except InputError as error:
-        if is_given:
-            raise
-        warn(f"{error}; so the table of durations is left out")
-        reading.account.tables.pop("durations", None)
-        reading.account.left_out.append(source.place)
-        return None
-    return without_padding(source.place, entries, sites, settings)
+@dataclass(frozen=True)
+class Minutes:
+    place: str
+    table: Floats  # with NaN for its gaps
+    may_be_other: bool = False  # nothing says that its figures are minutes
 
 
-def with_gaps_closed(instance: Instance, minutes: Floats, place: str) -> Instance:
+def with_minutes(
+    instance: Instance, given: Minutes, settings: Settings, account: Account
+) -> Instance:
     """The instance with these driving times. A trip that takes for ever becomes forbidden."""
-    costs, depots, sites = instance.costs, len(instance.depots), instance.sites
+    costs, depots, sites, place = instance.costs, len(instance.depots), instance.sites, given.place
+    scale, remedy = travel_scale_of(instance), settings.word("missing_trips")
     is_driven = np.isfinite(costs)
-    among_depots = np.zeros_like(is_driven)
-    among_depots[:depots, :depots] = True  # no route drives these, so their gaps go unmentioned
-    minutes = np.where(np.isnan(minutes) & (costs == costs.T), minutes.T, minutes)
-    barred = np.isinf(minutes) & is_driven & ~among_depots
+    minutes = np.where(np.isnan(given.table) & (costs == costs.T), given.table.T, given.table)
+    if given.may_be_other and scale and (unit := instance.units.distance):
+        doubt_minutes(place, minutes, costs / scale * (conversion(unit, "km") or 0), account)
+    elif given.may_be_other and instance.geographic and all(s.x is not None for s in sites):
+        doubt_minutes(place, minutes, replace(instance, travel=GreatCircle()).costs, account)
+    is_trip = is_driven.copy()
+    is_trip[:depots, :depots] = False  # no route drives these, so their gaps go unmentioned
+    missing = np.isnan(minutes) & is_trip & (costs > 0)
+    barred = (np.isinf(minutes) & is_trip) | (missing & (remedy == "forbid"))
     gaps = ~np.isfinite(minutes) & is_driven & ~barred
     known = np.isfinite(minutes) & is_driven & (costs > 0)
-    if instance.speed and (scale := travel_scale_of(instance)):
-        pace, how = 60 / (instance.speed * scale), "from the speed"
+    if instance.speed and scale:
+        pace, how = 60 / (instance.speed * scale), "follow from the speed"
     else:
         pace = float(np.median(minutes[known] / costs[known])) if known.any() else 0.0
-        how = "at the usual pace of the others"
+        how = "are at the usual pace of the others"
     minutes[gaps] = pace * costs[gaps]
     minutes[np.isnan(minutes)] = np.inf
-    if (named := gaps & ~among_depots & (costs > 0)).any():
-        warn(
-            f"{place}: gives no driving time for {named.sum():,} trip(s), such as "
-            f"{first_trip(named, sites)}, so they are estimated {how}"
-        )
+    if missing.any():
+        example = first_trip(missing, sites)
+        lack = f"has no driving time for {missing.sum():,} trip(s), such as {example}"
+        if not (remedy or instance.speed):
+            offer = "--missing-trips estimate or --missing-trips forbid, or a --speed for them"
+            account.faults.add(f"{place}: {lack}; give {offer}")
+        account.assume(f"{place} {lack}, so those {'are forbidden' if remedy == 'forbid' else how}")
     if not barred.any():
         return replace(instance, durations=minutes)
     if isinstance(instance.travel, Roads):
         raise InputError(f"{place}: forbids the trip {first_trip(barred, sites)}, which has a road")
-    warn(f"{place}: forbids {barred.sum():,} trip(s), such as {first_trip(barred, sites)}")
-    travel, scale = np.where(barred, np.inf, costs), travel_scale_of(instance)
+    travel = np.where(barred, np.inf, costs)
     return replace(instance, travel=travel, travel_scale=scale or None, durations=minutes)

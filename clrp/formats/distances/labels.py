@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import compress
 
-from clrp.errors import InputError
+from clrp.errors import InputError, listing
 from clrp.formats.files.notation import is_number
 from clrp.formats.files.text import loose_id
 from clrp.formats.grids.grid import Cell
@@ -17,6 +18,10 @@ def labels_for(sites: Sites) -> list[str]:
     """The ids; or where a depot and a customer share one, 'depot 1' and 'customer 1'."""
     ids = [str(site.id) for site in sites]
     return ids if len(set(ids)) == len(ids) else [site_name(site) for site in sites]
+
+
+def marked_sites(sites: Sites, marks: Iterable[object]) -> str:
+    return listing(map(site_name, compress(sites, marks)))
 
 
 class Labels:

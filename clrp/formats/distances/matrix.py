@@ -1,21 +1,19 @@
 """Travel costs as a matrix: labelled on both edges, on one, or not at all."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
 import numpy as np
 
-from clrp.base.numeric import Floats
-from clrp.errors import InputError, listing
-from clrp.formats.distances.entries import Entries, to_cost, to_minutes
+from clrp.base.numeric import Floats, Ints
+from clrp.errors import InputError, listing, located
+from clrp.formats.distances.entries import Entries, minutes_in, priced_by, to_cost, to_minutes
 from clrp.formats.distances.labels import Kind, Labels
 from clrp.formats.grids.grid import Cell, Grid
-from clrp.formats.tables.cells import Mark, Reading, is_figure
+from clrp.formats.tables.cells import Mark, Reading, counts, is_figure
 from clrp.formats.tables.header import HEADER_WITHIN
-from clrp.formats.titles.guessing import likeness, names_time
-from clrp.formats.titles.units import length_of, minutes_in
 from clrp.sites import Customer, Depot, site_name
 
 CORNER = "from \\ to"  # as clrp writes it
@@ -38,7 +36,7 @@ class _Frame:
 
 
 def read_matrix(
-    grid: Grid, labels: Labels, reading: Reading, reorder: Callable[[Floats], Floats], role: str
+    grid: Grid, labels: Labels, reading: Reading, reorder: Callable[[Floats], Ints], role: str
 ) -> Entries | None:
     """None if the grid holds no matrix. `reorder` is for one whose labels tell nothing."""
     frames = list(_frames(grid, labels, (None, None)))
@@ -89,37 +87,29 @@ def _merit(grid: Grid, labels: Labels, frame: _Frame) -> tuple[bool, float, bool
     rows = {k: r for r, cell in frame.beside.items() for k in labels.matches(cell)}
     diagonal = [grid.rows[r][columns[k]] for k, r in rows.items() if k in columns]
     zeros = sum(cell in (None, "-") or not str(cell).strip("0.,") for cell in diagonal)
-    counting = _counts(list(frame.beside.values())) or _counts(list(frame.above.values()))
+    counting = counts(list(frame.beside.values())) or counts(list(frame.above.values()))
     return frame.complete, zeros, list(rows) == list(columns), not counting
-
-
-def _counts(cells: Sequence[Cell]) -> bool:
-    texts = [str(cell) for cell in cells]
-    return any(texts == [str(k + first) for k in range(len(cells))] for first in (0, 1))
 
 
 def _labelled(grid: Grid, labels: Labels, reading: Reading, frame: _Frame, role: str) -> Entries:
     labels.prefer_ids([*frame.above.values(), *frame.beside.values()])
-    columns: Places = []
-    rows: Places = []
-    with reading.faults.noting(grid.locate(frame.header)):
+    with located(grid.locate(frame.header)):
         columns = labels.along(frame.above, frame.kinds[1])
-    with reading.faults.noting(grid.place):
+    with located(grid.place):
         rows = labels.along(frame.beside, frame.kinds[0])
-    reading.faults.raise_any()
     for edge_name, found in (("row", rows), ("column", columns)) * (not frame.complete):
         if absent := sorted(set(range(len(labels.sites))).difference(k for _, k in found)):
             names = listing(site_name(labels.sites[k]) for k in absent)
-            reading.faults.add(f"{grid.place}: has no {edge_name} for {names}")
+            raise InputError(f"{grid.place}: has no {edge_name} for {names}")
     titles = grid.rows[frame.header]
     last = max(frame.edge, *(c for c, title in enumerate(titles) if title is not None))
     for r, _ in rows:
         if any(cell is not None for cell in grid.rows[r][last + 1 :]):
-            reading.faults.add(f"{grid.locate(r)}: has more values than the header has ids")
+            reading.account.faults.add(f"{grid.locate(r)}: has more values than the header has ids")
     captions = [*(c for row in grid.rows[: frame.header] for c in row), titles[frame.edge]]
     caption = _caption(grid, captions)
     costs = _costs(grid, reading, len(labels.sites), rows, columns, titles, _reader(role, caption))
-    return _entries(costs, caption, saved_by_clrp=titles[frame.edge] == CORNER)
+    return _entries(costs, caption, role, saved_by_clrp=titles[frame.edge] == CORNER)
 
 
 def _square_block(grid: Grid, size: int) -> tuple[list[int], list[int]] | None:
@@ -145,7 +135,7 @@ def _half_labelled(
     reading: Reading,
     rows: list[int],
     columns: list[int],
-    reorder: Callable[[Floats], Floats],
+    reorder: Callable[[Floats], Ints],
     role: str,
 ) -> Entries | None:
     """Labels on one edge hold for the other too. Mere row numbers are as good as none."""
@@ -159,13 +149,12 @@ def _half_labelled(
     order, unlabelled = list(range(size)), True
     edges = [edge for edge in (beside, above) if all(cell is not None for cell in edge) and edge]
     if named := [edge for edge in edges if labels.count_in(edge) == size]:
-        with reading.faults.noting(grid.place):
+        with located(grid.place):
             places = labels.along(dict(enumerate(named[0])))
-            order, unlabelled = [k for _, k in places], False
-        reading.faults.raise_any()
+        order, unlabelled = [k for _, k in places], False
         if len(order) != size or len({place for place, _ in places}) != size:
             return None
-    elif not all(_counts([str(cell).lstrip("VX") for cell in edge]) for edge in edges):
+    elif not all(counts([str(cell).lstrip("VX") for cell in edge]) for edge in edges):
         for edge in (edge for edge in edges if 2 * labels.count_in(edge) > size):
             strangers = listing(repr(cell) for cell in edge if not labels.matches(cell))
             raise InputError(f"{grid.place}: no depot or customer has the id or name {strangers}")
@@ -174,8 +163,8 @@ def _half_labelled(
     captions = [cell for row in grid.rows[: rows[0]] for cell in row if not labels.matches(cell)]
     caption = _caption(grid, captions)
     costs = _costs(grid, reading, size, next(placed), next(placed), None, _reader(role, caption))
-    reading.faults.raise_any()
-    return _entries(reorder(costs) if unlabelled else costs, caption)
+    rows_of = reorder(costs) if unlabelled else np.arange(size)
+    return _entries(costs[np.ix_(rows_of, rows_of)], caption, role)
 
 
 def _costs(
@@ -197,22 +186,25 @@ def _costs(
                 try:
                     costs[origin, destination] = convert(cell, mark)
                 except InputError as error:
-                    reading.faults.add(f"{grid.locate(r, c, titles and titles[c])}: {error}")
+                    costs[origin, destination] = np.inf  # so that it is no gap as well
+                    place = grid.locate(r, c, titles and titles[c])
+                    reading.account.faults.add(f"{place}: {error}")
     for together in sites_at.values():
         costs[np.ix_(together, together)] = 0
     return costs
 
 
 def _caption(grid: Grid, cells: list[Cell]) -> str:
-    return " ".join(cell for cell in (grid.name, *cells) if isinstance(cell, str))
+    return " ".join(c for c in (grid.name, *cells) if isinstance(c, str) and c != CORNER)
 
 
 def _reader(role: str, caption: str) -> Callable[[Cell, Mark], float]:
     return partial(to_minutes, unit=minutes_in(caption)) if role == "durations" else to_cost
 
 
-def _entries(costs: Floats, caption: str, *, saved_by_clrp: bool = False) -> Entries:
+def _entries(costs: Floats, caption: str, role: str, *, saved_by_clrp: bool = False) -> Entries:
     """Costs that are called times are the driving times as well."""
-    is_time = names_time(caption) and not length_of(caption) and likeness(caption, "cost") == 2
-    minutes = costs * (minutes_in(caption) or 1) if is_time else None
-    return Entries(costs, length_of(caption), saved_by_clrp=saved_by_clrp, minutes=minutes)
+    unit, factor = priced_by(caption) if role == "distances" else (None, 1.0)
+    costs = costs * factor
+    minutes = costs.copy() if unit == "minutes" else None
+    return Entries(costs, unit, saved_by_clrp, minutes, has_bare_times=not minutes_in(caption))

@@ -7,16 +7,15 @@ from functools import partial
 import numpy as np
 
 from clrp.base.numeric import Floats
-from clrp.formats.distances.entries import Entries, to_cost, to_minutes
+from clrp.formats.distances.entries import Entries, minutes_in, priced_by, to_cost, to_minutes
 from clrp.formats.distances.labels import Kind, Labels
 from clrp.formats.grids.grid import Cell, Grid
-from clrp.formats.rules.columns import claim
 from clrp.formats.tables.cells import Reading
 from clrp.formats.tables.header import Header, find_header, named_fields
+from clrp.formats.tables.leftovers import account_for
 from clrp.formats.tables.table import Table
-from clrp.formats.titles.guessing import likeness, names_time
-from clrp.formats.titles.names import PAIRS
-from clrp.formats.titles.units import length_of, minutes_in
+from clrp.formats.titles.names import PAIRS, likeness
+from clrp.formats.titles.units import unit_of
 from clrp.sites import Customer, Depot
 
 _ENDS = ("origin", "destination")
@@ -25,7 +24,7 @@ _TIME = "driving_time"
 
 def names_pairs(grid: Grid, reading: Reading, role: str) -> bool:
     """Whether titles or options say so. A matrix may say From and To, but has no third title."""
-    if any(title for title, _ in reading.choices.of_table(role).values()):
+    if any(title for title, _ in reading.account.choices.of_table(role).values()):
         return True
     titles = [] if (row := find_header(grid, PAIRS)) is None else grid.rows[row]
     return named_fields(titles, PAIRS).issuperset(_ENDS) and sum(map(bool, titles)) > 2
@@ -46,44 +45,47 @@ def read_pairs(
 ) -> Entries | None:
     """None if no two columns hold sites. If the instance is `timed`, its times are read too."""
     is_costs = role == "distances"
-    header = Header(grid, role, PAIRS, reading.choices, matched=False)
-    header.match(PAIRS if is_costs else {end: PAIRS[end] for end in _ENDS})
+    header = Header(grid, role, PAIRS, reading.account)
+    header.match({end: PAIRS[end] for end in _ENDS})
     if not header.columns and sum(bool(labels.matches(title)) for title in header.titles) > 1:
         header.take_for_data()
     if not _settle_ends(header, labels):
         return None
     field = "cost" if is_costs else _TIME
-    if not is_costs:
-        _settle_time(header)
+    header.match({"cost": PAIRS["cost"][:2]} if is_costs else {})
+    header.guess(field)
     figures = [column for column in header.free_columns() if header.holds_figures(column)]
-    if field not in header.columns and not header.guess(field) and len(figures) == 1:
+    if field not in header.columns and len(figures) == 1:
         header.columns[field] = figures[0]
     header.require(field)
     if is_costs and timed:
-        _settle_time(header)
+        header.guess(_TIME)
+    # Where no rule needs times, they are harmless; and so are distances in a table of times.
+    others = (c for c in header.free_columns() if likeness(header.stated(c), "cost") is not None)
+    times = [] if timed else header.likeliest(_TIME)
+    header.harmless.update(c for c in others if not is_costs or c in times)
     table = Table(header, reading, [field])
-    table.account_for_columns()
+    account_for(table, {**PAIRS, _TIME: []})
     labels.prefer_ids({table.cell(row, end) for row in table.rows for end in _ENDS})
     finders = [partial(labels.find, kind=_kind(table, labels, end)) for end in _ENDS]
-    costs, has_gaps = _matrix(table, labels, finders, field)
-    title, minutes = table.statement(field), None
-    unit = length_of(title) or length_of(grid.name)
-    if is_costs and timed and _TIME in table.columns:
-        minutes = _matrix(table.lenient(), labels, finders, _TIME)[0]
-    elif is_costs and timed and names_time(title) and _TIME not in header.chosen:
-        minutes = costs * (minutes_in(title) or 1)
-    return Entries(costs, unit, lists_all=has_gaps, minutes=minutes)
+    costs, title = _matrix(table, labels, finders, field), f"{header.statement(field)} {grid.name}"
+    unit, factor = priced_by(header.statement(field)) if is_costs else (None, 1.0)
+    unit, minutes = unit or unit_of(grid.name).length, None
+    if is_costs and _TIME in table.columns:
+        minutes, title = _matrix(table, labels, finders, _TIME), header.statement(_TIME)
+    elif unit == "minutes" and _TIME not in header.chosen:
+        minutes = costs * factor
+    return Entries(costs * factor, unit, minutes=minutes, has_bare_times=not minutes_in(title))
 
 
 def _matrix(
     table: Table, labels: Labels, finders: Sequence[Callable[[Cell], list[int]]], field: str
-) -> tuple[Floats, bool]:
-    """The figures of a column, and whether any pair that is listed lacks one."""
+) -> Floats:
     convert = partial(to_cost, mark=table.mark(field))
     if field == _TIME:
-        unit = minutes_in(table.statement(field)) or minutes_in(table.grid.name)
+        unit = minutes_in(table.header.statement(field)) or minutes_in(table.grid.name)
         convert = partial(to_minutes, mark=table.mark(field), unit=unit)
-    figures, has_gaps = np.full((len(labels.sites),) * 2, np.nan), False
+    figures = np.full((len(labels.sites),) * 2, np.nan)
     for row in table.rows:
         origins = table.read(row, "origin", finders[0]) or ()
         destinations = table.read(row, "destination", finders[1]) or ()
@@ -91,24 +93,19 @@ def _matrix(
             continue
         blank = table.cell(row, field) is None
         if (figure := math.nan if blank else table.read(row, field, convert)) is None:
-            continue
-        has_gaps |= math.isnan(figure)
+            figure = math.inf  # so that its fault is no gap as well
         for pair in pairs * (not math.isnan(figure)):
             if math.isnan(earlier := figures[pair]):
                 figures[pair] = figure
             elif earlier != figure:
                 verb = "takes" if field == _TIME else "costs"
-                table.reading.faults.add(
+                table.account.faults.add(
                     f"{table.place(row, field)}: this pair already {verb} {earlier:g}"
                 )
     for label in labels.shared:
         together = labels.matches(label)
         figures[np.ix_(together, together)] = 0
-    return figures, has_gaps
-
-
-def _settle_time(header: Header) -> None:
-    claim(header, lambda title: (_TIME, 1) if names_time(title) else None)
+    return figures
 
 
 def _settle_ends(header: Header, labels: Labels) -> bool:

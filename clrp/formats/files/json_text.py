@@ -61,6 +61,12 @@ def dump_object(fields: dict[str, Any], *, ascii_only: bool = True) -> str:
     return dump(fields, "") + "\n"
 
 
+def part(item: Any, *names: str) -> Any:
+    for name in names:
+        item = item.get(name) if isinstance(item, dict) else None
+    return item
+
+
 def exact(value: Any) -> Any:
     """A whole number without its decimal point, and anything else as it is."""
     whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15

@@ -19,6 +19,12 @@ class PaddedNumber(str):
     """A number that its cell shows with leading zeros, as an id may be."""
 
 
+class Share(float):
+    """A number that its cell shows as a percentage, perhaps with its sign."""
+
+    has_sign = False
+
+
 @dataclass(frozen=True)
 class Grid:
     name: str  # of the sheet, or of the file without its extension
@@ -28,9 +34,10 @@ class Grid:
     record: str | None = None  # what a row is called, where the source has no rows and letters
     # The currency in the format of a cell near the top, by its row and column.
     currencies: dict[tuple[int, int], str] = field(default_factory=dict)
+    merged: frozenset[tuple[int, int]] = frozenset()  # the cells that repeat one above them
 
     def locate(self, row: int, column: int | None = None, title: Cell = None) -> str:
-        if self.record == "feature" and not row:
+        if self.record and not row:
             return self.place
         place = f"{self.place}, {self.record or 'row'} {row if self.record else row + 1}"
         if column is None:

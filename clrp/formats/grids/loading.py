@@ -1,5 +1,6 @@
 """The grids in a file, whose kind is recognised by its content."""
 
+import io
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,12 +22,32 @@ class Reply:
     fields: dict[str, Any]
 
 
-def read_grids(path: PathLike, encoding: str | None = None) -> list[Grid] | Reply:
+@dataclass(frozen=True)
+class Graph:
+    """A road network of NetworkX's."""
+
+    place: str
+    graph: Any
+    is_file: bool = False
+
+
+def read_graph(path: PathLike) -> Graph:
+    """From GraphML, which OSMnx and NetworkX save."""
+    import networkx
+
+    try:
+        graph = networkx.read_graphml(io.BytesIO(read_bytes(path)), force_multigraph=True)
+    except (SyntaxError, ValueError, LookupError, networkx.NetworkXError) as error:
+        raise InputError(f"{path}: is not a readable GraphML file: {error}") from None
+    return Graph(str(path), graph, is_file=True)
+
+
+def read_grids(path: PathLike, encoding: str | None = None, role: str = "") -> list[Grid] | Reply:
     """The sheets of a workbook, or the one table of a CSV or GeoJSON file; or else its JSON."""
     if is_workbook(path, raw := read_bytes(path)):
-        return workbook_grids(path, raw)
+        return workbook_grids(path, raw, role)
     if not looks_like_json(text := decode(path, raw, encoding)):
-        return [csv_grid(path, text)]
+        return [csv_grid(path, text, role)]
     if is_geojson(data := parse_json(path, text)):
         return [points_grid(path, data)]
     if isinstance(data, dict):

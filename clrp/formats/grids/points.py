@@ -7,9 +7,11 @@ from typing import Any
 
 from clrp.base.decoding import PathLike
 from clrp.base.projections import Projection
-from clrp.errors import InputError, warn
+from clrp.errors import InputError
+from clrp.formats.files.json_text import part
+from clrp.formats.files.limits import require_sites
 from clrp.formats.grids.grid import Grid, tidy
-from clrp.formats.titles.names import CUSTOMERS, meaning
+from clrp.formats.titles.names import CUSTOMERS, likeness, meaning
 
 _AXES = ("latitude", "longitude")
 
@@ -22,12 +24,11 @@ def points_grid(path: PathLike, data: dict[str, Any]) -> Grid:
     features = data.get("features") if data["type"] == "FeatureCollection" else [data]
     if not isinstance(features, list):
         raise InputError(f"{path}: expected a list of 'features'")
+    require_sites(path, customers=sum(part(f, "geometry", "type") == "Point" for f in features))
     records = [_record(f"{path}, feature {k}", each) for k, each in enumerate(features, start=1)]
     points = [record for record in records if "latitude" in record]
-    if others := sum(not record for record in records):
-        warn(f"{path}: {others} line(s) are no sites, and are left out")
     # GeoJSON is in degrees by its standard, but GIS programs still save it in a named projection.
-    if crs := _part(_part(data.get("crs"), "properties"), "name"):
+    if crs := part(data, "crs", "properties", "name"):
         if (projection := Projection.named(crs)) is None:
             raise InputError(f"{path}: has the unknown crs {crs!r}: save it in WGS 84")
         if any(isinstance(record[axis], str) for record in points for axis in _AXES):
@@ -41,7 +42,7 @@ def points_grid(path: PathLike, data: dict[str, Any]) -> Grid:
 
 
 def _record(place: str, feature: object) -> dict[str, Any]:
-    """Empty for a line or an area. A feature with no geometry lacks only its position."""
+    """Empty for a line that is no site, such as a route."""
     if not isinstance(feature, dict) or not isinstance(feature.get("properties") or {}, dict):
         raise InputError(f"{place}: expected an object with 'geometry' and 'properties'")
     record = {
@@ -53,20 +54,18 @@ def _record(place: str, feature: object) -> dict[str, Any]:
         record["id"] = feature["id"]
     if (geometry := feature.get("geometry")) is None:
         return record
-    kind, point = _part(geometry, "type"), _part(geometry, "coordinates")
+    kind, point = part(geometry, "type"), part(geometry, "coordinates")
     if kind == "MultiPoint" and isinstance(point, list) and len(point) == 1:
         kind, point = "Point", point[0]
-    if kind in ("LineString", "MultiLineString"):
+    is_line = kind in ("LineString", "MultiLineString")
+    if is_line and all(likeness(t, f) is None for t in record for f in ("demand", "capacity")):
         return {}
     if kind != "Point":
-        raise InputError(f"{place}: expected a Point, not {kind}: save its centre instead")
+        shape = "a line" if is_line else kind
+        raise InputError(f"{place}: expected a Point, not {shape}: save its centre instead")
     if not (
         isinstance(point, list) and len(point) > 1 and all(isinstance(v, Real | str) for v in point)
     ):
         raise InputError(f"{place}: a Point needs [longitude, latitude], not {json.dumps(point)}")
     record = {title: value for title, value in record.items() if known.get(title) not in _AXES}
     return record | {"longitude": point[0], "latitude": point[1]}
-
-
-def _part(item: object, name: str) -> Any:
-    return item.get(name) if isinstance(item, dict) else None

@@ -6,41 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from clrp.base.naming import Directory
-from clrp.errors import InputError, listing, warn
+from clrp.errors import Faults, InputError, listing
 from clrp.formats.grids.grid import Cell, Grid
 from clrp.formats.plans import holds_routes, read_plan
-from clrp.formats.studies.sources import directory, grids_of, named_for, site_column
+from clrp.formats.studies.sources import grids_of, named_for, site_column
 from clrp.formats.tables.cells import Reading, to_text
 from clrp.formats.tables.header import HEADER_WITHIN, Header
 from clrp.formats.tables.table import Table
-from clrp.formats.titles.names import DEPOTS, TABLES, TOTAL, key, meaning
+from clrp.formats.tables.ties import directory
+from clrp.formats.titles.names import DEPOTS, HOMES, OPEN_TODAY, TABLES, TOTAL, key, meaning, says
 from clrp.instance import Instance
 from clrp.plan import Id, Plan
 
-_NOUNS = ("depot", "warehouse", "dc", "hub", "facility", "site", "lager")
-_FORMS = ("current{}", "{}today", "todays{}", "serving{}", "assigned{}", "home{}")
-_FORMS += ("{}", "{}id", "{}code", "{}name")  # type: ignore[assignment]
-_HOME = {
-    "served_by": [
-        *(form.format(noun) for noun in _NOUNS for form in _FORMS),
-        *("servedfrom", "suppliedby", "suppliedfrom", "assignedto", "today"),
-    ]
-}
-_STATE = {"open_today": ["open", "isopen", "inuse", "existing", "current", "today", "status"]}
-_YES = {"yes", "y", "true", "1", "x", "open", "existing", "current", "active", "inuse", "operating"}
-_NO = {
-    "",
-    "no",
-    "n",
-    "false",
-    "0",
-    "closed",
-    "candidate",
-    "new",
-    "potential",
-    "proposed",
-    "planned",
-}
+_OPEN = {"open", "existing", "current", "operating"}
+_NOT_OPEN = {"", "closed", "candidate", "new", "potential", "proposed", "planned"}
 
 
 def read_baseline(
@@ -83,11 +62,6 @@ def read_baseline(
     )
 
 
-def names_homes(title: str) -> bool:
-    """Whether a customers' column with this title says which depot serves each today."""
-    return meaning(title, _HOME) is not None
-
-
 def _unsplit(grid: Grid, depots: Directory) -> Grid:
     """A file with one depot to a line has no separator, so its spaces were taken for one."""
     if grid.separator != " ":
@@ -104,7 +78,7 @@ def _role(grid: Grid) -> str | None:
 def _assignment_table(grid: Grid, customers: Directory, depots: Directory) -> Table | None:
     """Of several titles that may mean a customer's depot, one whose cells name depots counts."""
     for row, titles in enumerate(grid.rows[:HEADER_WITHIN]):
-        ranks = {c: found[1] for c, t in enumerate(titles) if (found := meaning(t, _HOME))}
+        ranks = {c: found[1] for c, t in enumerate(titles) if (found := meaning(t, HOMES))}
         if not ranks or any(meaning(t, {"capacity": [], "opening_cost": []}) for t in titles):
             continue
         below = grid.rows[row + 1 :][:HEADER_WITHIN]
@@ -117,20 +91,15 @@ def _assignment_table(grid: Grid, customers: Directory, depots: Directory) -> Ta
             meaning(title, {"customer": ["customerid"]}) for title in titles
         ):
             continue  # a list of depots with their names
-        # The table's own header is known by now, so only its rows are left to the usual reader.
-        rows = [[None] * 2] * row + [["id", "depot"]]
-        rows += [[cells[column], cells[home]] for cells in grid.rows[row + 1 :]]
-        reading = Reading()
-        header = Header(Grid("", "", rows), "baseline", {"id": [], "depot": []}, reading.choices)
-        header.grid, header.titles = grid, titles
+        header = Header(grid, "baseline", {}, (reading := Reading()).account, row)
         header.columns = {"id": column, "depot": home}
         return Table(header, reading, ())
     return None
 
 
 def _assignment(table: Table, customers: Directory, depots: Directory) -> dict[Id, Id]:
-    homes: dict[Id, Id] = {}
-    faults = table.reading.faults
+    homes: dict[Id, Any] = {}
+    faults = table.account.faults
     for row in table.rows:
         written = table.cell(row, "id")
         if table.cell(row, "depot") is None and (
@@ -139,11 +108,7 @@ def _assignment(table: Table, customers: Directory, depots: Directory) -> dict[I
             continue
         customer = table.read(row, "id", lambda cell: customers.find(to_text(cell)))
         depot = table.read(row, "depot", lambda cell: depots.find(to_text(cell)))
-        if (
-            customer is not None
-            and depot is not None
-            and homes.setdefault(customer, depot) != depot
-        ):
+        if customer is not None and depot not in (None, homes.setdefault(customer, depot)):
             faults.add(
                 f"{table.place(row, 'depot')}: customer {customer} already has depot "
                 f"{homes[customer]}, and can have only one"
@@ -156,14 +121,15 @@ def _assignment(table: Table, customers: Directory, depots: Directory) -> dict[I
 
 def _opened(grid: Grid, depots: Directory, is_alone: bool) -> list[Id]:
     """A bare list, or a table of depots with a column that says which are open."""
-    faults, opened = Reading().faults, []
+    faults, opened = Faults(), []
     filled = [(r, c) for r, row in enumerate(grid.rows) for c, x in enumerate(row) if x is not None]
     top, titles = filled[0][0], grid.rows[filled[0][0]]
-    state = next((c for c, title in enumerate(titles) if meaning(title, _STATE)), None)
+    state = next((c for c, title in enumerate(titles) if meaning(title, OPEN_TODAY)), None)
     width, height = (len({cell[axis] for cell in filled}) for axis in (1, 0))
     if 1 in (width, height):
         is_titled = not depots.matches(first := titles[filled[0][1]]) and (
-            "depot" in key(first) or any(meaning(first, v) for v in (_HOME, _STATE, DEPOTS, TABLES))
+            "depot" in key(first)
+            or any(meaning(first, v) for v in (HOMES, OPEN_TODAY, DEPOTS, TABLES))
         )
         places = filled[is_titled:] if is_alone else []
     elif (column := site_column(grid, top, "depots", depots, [state] if state else [])) is None:
@@ -172,8 +138,6 @@ def _opened(grid: Grid, depots: Directory, is_alone: bool) -> list[Id]:
         places = [(r, c) for r, c in filled if c == column and r > top]
         if state is None and (not is_alone or width > 2):
             return []  # a table of candidates, which says nothing of today
-        if state is not None:
-            warn(f"{grid.locate(top, state, titles[state])}: is taken for the depots open today")
     for row, column in places:
         if state is not None and 1 not in (width, height):
             with faults.noting(grid.locate(row, state, titles[state])):
@@ -186,6 +150,7 @@ def _opened(grid: Grid, depots: Directory, is_alone: bool) -> list[Id]:
 
 
 def _is_open(cell: Cell) -> bool:
-    if (word := "" if cell is None else key(to_text(cell))) not in _YES | _NO:
+    word = "" if cell is None else key(to_text(cell))
+    if not (word in _OPEN | _NOT_OPEN or says(cell, "yes") or says(cell, "no")):
         raise InputError(f"expected yes or no, or open or closed, not {cell!r}")
-    return word in _YES
+    return word in _OPEN or says(cell, "yes")

@@ -7,12 +7,13 @@ from typing import Any
 from clrp.base.numeric import as_amount
 from clrp.errors import Faults, InputError, listing
 from clrp.formats.grids.grid import Grid
-from clrp.formats.studies.sources import directory, grids_of, site_column
+from clrp.formats.studies.sources import grids_of, site_column
 from clrp.formats.tables.cells import Reading, to_number, to_text
 from clrp.formats.tables.header import HEADER_WITHIN
+from clrp.formats.tables.ties import directory
 from clrp.formats.titles.choices import find_title
 from clrp.formats.titles.names import SITES, TABLES, meaning
-from clrp.formats.titles.units import period_of
+from clrp.formats.titles.units import unit_of
 from clrp.instance import Instance
 from clrp.plan import Id
 from clrp.studies.phrasing import nearest
@@ -23,7 +24,6 @@ class FurtherColumns:
 
     def __init__(self, sources: Sequence[Any], instance: Instance, reading: Reading) -> None:
         self._sources, self._instance, self._reading = sources, instance, reading
-        self.used: set[str] = set()  # the titles
 
     def texts(self, table: str, title: str) -> Mapping[Id, str]:
         grid, _, column, rows = self._find(table, title)
@@ -33,7 +33,7 @@ class FurtherColumns:
     def demands(self, title: str, customers: Iterable[Id]) -> Mapping[Id, float]:
         grid, header, column, rows = self._find("customers", title)
         title, usual = grid.rows[header][column], self._instance.units.period
-        if usual and (period := period_of(title)) and period != period_of(usual):
+        if usual and (period := unit_of(str(title)).period) and period != unit_of(usual).period:
             raise InputError(
                 f"the column {title!r} is for {period}, but the instance for a {usual}"
             )
@@ -73,7 +73,6 @@ class FurtherColumns:
                     and len(found := sites.matches(cell)) == 1
                 }
                 if rows and (columns := find_title(title, cells)):
-                    self.used.add(str(cells[columns[0]]))
                     return grid, header, columns[0], rows
                 titles |= dict.fromkeys(str(cell) for cell in cells if cell is not None and rows)
                 break

@@ -2,20 +2,16 @@
 
 import datetime
 import os
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from clrp.base.limits import require_few_scenarios
 from clrp.base.numeric import show
 from clrp.base.times import as_minutes
-from clrp.errors import Faults, InputError, InputWarning, warn
+from clrp.errors import Faults, InputError
 from clrp.formats.files.notation import named_mark
-from clrp.formats.grids.grid import Cell, Grid
+from clrp.formats.grids.grid import Cell, Grid, Share
 from clrp.formats.studies.columns import FurtherColumns
 from clrp.formats.studies.sources import grids_of, named_for
 from clrp.formats.tables.cells import Reading, to_text
@@ -57,7 +53,7 @@ def read_scenarios(
         encoding: The code page of files that are not Unicode, such as 'cp1250'.
     """
     further = [each for each in (tables, source) if each is not None and not _is_texts(each)]
-    return read_all_scenarios([source], instance, further, decimal, encoding)[0]
+    return read_all_scenarios([source], instance, further, decimal, encoding)
 
 
 def read_all_scenarios(
@@ -66,19 +62,18 @@ def read_all_scenarios(
     tables: Sequence[Any],
     decimal: str | None,
     encoding: str | None,
-) -> tuple[dict[str, Instance], set[str]]:
-    """The scenarios, and the titles of the further columns that they draw on."""
+) -> dict[str, Instance]:
     columns = FurtherColumns(tables, instance, Reading(named_mark(decimal), encoding=encoding))
     faults, variants = Faults(), dict[str, Instance]()
     given = [source if _is_texts(source) else _sheet(source, encoding) for source in sources]
     names = {name for each in given for name, _, _ in _entries_of(each, Faults())}
     require_few_scenarios(len(names), len(instance.customers))
     for name, place, changes in (entry for each in given for entry in _entries_of(each, faults)):
-        with faults.noting(place), _warnings_from(place):
+        with faults.noting(place):
             require_own_name(name)
-            variants[name] = changed(variants.get(name, instance), changes(), columns)
+            variants[name] = changed(variants.get(name, instance), changes(), columns, place)
     faults.raise_any()
-    return variants, columns.used
+    return variants
 
 
 def _entries_of(source: Grid | Mapping[str, str], faults: Faults) -> Iterator[Entry]:
@@ -101,30 +96,12 @@ def _sheet(source: Any, encoding: str | None) -> Grid:
             "scenarios, with the columns scenario, change and value; or give one with --scenario, "
             'as in --scenario "Growth: demand +20%"'
         )
-    return _with_percentages(source, found[0])
-
-
-def _with_percentages(source: Any, grid: Grid) -> Grid:
-    """A workbook holds +20% as 0.2, and only the cell's format tells it from a factor."""
-    if not isinstance(source, str | os.PathLike) or Path(source).suffix.lower()[:4] != ".xls":
-        return grid
-    from openpyxl import load_workbook
-
-    rows = [list(row) for row in grid.rows]
-    # Without the formats such a cell is a bare number, which is refused with advice.
-    with suppress(Exception), Path(source).open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        sheet = load_workbook(file, read_only=True, data_only=True)[grid.name]
-        for r, cells in enumerate(sheet.iter_rows(1, len(rows), 1, len(rows[0]))):
-            for c, cell in enumerate(cells):
-                if isinstance(rows[r][c], int | float) and "%" in (form := cell.number_format):
-                    sign = "+" * ("+" in form and rows[r][c] > 0)
-                    rows[r][c] = f"{sign}{show(100 * rows[r][c])}%"
-    return replace(grid, rows=rows)
+    return found[0]
 
 
 def _entries(grid: Grid, faults: Faults) -> Iterator[Entry]:
-    header = Header(grid, "scenarios", _COLUMNS, Reading().choices)
+    header = Header(grid, "scenarios", _COLUMNS, Reading().account)
+    header.match(_COLUMNS)
     if "scenario" not in (columns := header.columns):
         raise InputError(f"{header.place}: no column for scenario: give the names that title")
     subjects = _subject_columns(header, faults)
@@ -177,13 +154,6 @@ def _row_changes(cells: dict[str, Cell]) -> list[Change]:
 def _text(cell: Cell) -> str:
     if isinstance(cell, datetime.time | datetime.timedelta):
         return show(as_minutes(cell, "the time"))
+    if isinstance(cell, Share):  # a workbook holds +20% as 0.2
+        return f"{'+' * cell.has_sign}{show(100 * cell)}%"
     return "" if cell is None else to_text(cell).removeprefix("'")
-
-
-@contextmanager
-def _warnings_from(place: str) -> Iterator[None]:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
-        yield
-    for each in caught:
-        warn(f"{place}: {each.message}")

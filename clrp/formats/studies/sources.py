@@ -5,18 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from clrp.base.naming import Directory, Named, plainly
-from clrp.errors import InputError
-from clrp.formats.files.text import loose_id
+from clrp.base.naming import Directory
 from clrp.formats.grids.frames import frame_grid
-from clrp.formats.grids.grid import Cell, Grid
+from clrp.formats.grids.grid import Grid
 from clrp.formats.grids.loading import read_grids
-from clrp.formats.tables.cells import to_text
 from clrp.formats.tables.finding import table_files
+from clrp.formats.tables.header import LABELS, SAMPLE
 from clrp.formats.titles.names import SITES, STUDY_TABLES, TABLES, meaning
 
-_SAMPLE = 200  # cells: enough to tell what a column names, without a pass over a long table
-_LABELS = ("id", "label", "name", "town")
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 
 
@@ -43,22 +39,17 @@ def named_for(role: str, grids: list[Grid]) -> list[Grid]:
     return [grid for grid in grids if meaning(grid.name, {role: STUDY_TABLES[role]})]
 
 
-def directory(sites: Sequence[Named], kind: str) -> Directory:
-    """It knows an id that a spreadsheet has changed, such as 007 to 7."""
-    return Directory(sites, kind, lambda text: plainly(loose_id(text)))
-
-
 def site_column(
     grid: Grid, header: int, role: str, sites: Directory, apart_from: Sequence[int] = ()
 ) -> int | None:
     """The column with a title for ids or names whose cells name the most sites."""
 
     def merit(column: int) -> tuple[int, int]:
-        cells = [row[column] for row in grid.rows[header + 1 :][:_SAMPLE]]
-        found = {each for cell in cells for each in _matches(sites, cell)[:1]}
-        return len(found), -_LABELS.index(titled[column])
+        cells = [row[column] for row in grid.rows[header + 1 :][:SAMPLE]]
+        found = {each for cell in cells if cell is not None for each in sites.matches(cell)[:1]}
+        return len(found), -LABELS.index(titled[column])
 
-    vocabulary = {field: SITES[role][field] for field in _LABELS}
+    vocabulary = {field: SITES[role][field] for field in LABELS}
     titled = {
         column: found[0] if found else "town"
         for column, title in enumerate(grid.rows[header])
@@ -71,15 +62,8 @@ def site_column(
 
 def _holds_words(grid: Grid, header: int, column: int) -> bool:
     """Under an unknown title, figures may match ids by chance, except in the first column."""
-    cells = (row[column] for row in grid.rows[header + 1 :][:_SAMPLE])
+    cells = (row[column] for row in grid.rows[header + 1 :][:SAMPLE])
     return not column or any(isinstance(c, str) and any(map(str.isalpha, c)) for c in cells)
-
-
-def _matches(sites: Directory, cell: Cell) -> list[int | str]:
-    try:
-        return sites.matches(to_text(cell))
-    except InputError:
-        return []
 
 
 def _holds_travel(name: str) -> bool:

@@ -3,23 +3,20 @@
 import math
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 from numbers import Real
-from pathlib import Path
-from typing import Self
 
-from clrp.errors import Faults, InputError, warn
+from clrp.errors import InputError
 from clrp.formats.account import Account
 from clrp.formats.files.notation import is_number, marks_shown, parse_number
 from clrp.formats.files.text import parse_id
 from clrp.formats.grids.grid import Cell, Grid, UnsavedFormula
-from clrp.formats.titles.choices import Choices
 from clrp.plan import Id
 
 Mark = Callable[[], str | None]
 
-_MOST_LAPSES = 20  # warnings: enough to see what is wrong, and few enough to fit a screen
+_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!)")
 _UNLIMITED = {"unlimited", "inf", "infinity", "infinite", "∞", "no limit"}
 _DEGREES = re.compile(
     r"([NSEW-])?\s*([\d.,]+)\s*[°º]?\s*(?:([\d.,]+)\s*['\u2032\u2019]\s*)?"
@@ -28,38 +25,15 @@ _DEGREES = re.compile(
 _MARKED_DEGREES = re.compile(r"[NSEW-]?\s*\d[\d.,]*\s*([°º]|[NSEW]$)")
 
 
-class Lapses(Faults):
-    """Faults in cells that the first release left out. Such a file must still solve."""
-
-    def raise_any(self) -> None:
-        """They stop nothing: `warn_of_all` tells of them."""
-
-    def warn_of_all(self) -> None:
-        messages, self._messages = list(self._messages), {}
-        for message in messages[:_MOST_LAPSES]:
-            joint = " This" if message.endswith("?") else "; this"
-            warn(message + f"{joint} cell is not applied" * (", column " in message))
-        if more := messages[_MOST_LAPSES:]:
-            warn(f"{len(more):,} more cells cannot be read and are not applied, down to {more[-1]}")
-
-
 @dataclass
 class Reading:
-    """What the tables of one instance share: the options, their faults, their way with numbers."""
+    """What the tables of one instance share: their account, and their way with numbers."""
 
-    decimal: str | None = None
-    choices: Choices = field(default_factory=Choices)
+    decimal: str | None = None  # the decimal mark that the user names
     encoding: str | None = None
     account: Account = field(default_factory=Account)
-    faults: Faults = field(default_factory=Faults)
-    lapses: Lapses = field(default_factory=Lapses)
-    given: set[str] = field(default_factory=set)  # the tables that the user named
-    given_files: set[Path] = field(default_factory=set)  # those that options name
+    studied: str = ""  # the words of any scenarios, which may name further columns
     _numbers: list[tuple[Grid, list[Cell]]] = field(default_factory=list)
-
-    def lenient(self) -> Self:
-        """The same reading, in which a fault is only a lapse."""
-        return replace(self, faults=self.lapses)
 
     def mark_for(self, grid: Grid, cells: Iterable[Cell]) -> Mark:
         """How to settle whether 1,234 among these cells is about one or about a thousand.
@@ -87,6 +61,12 @@ def is_figure(cell: Cell) -> bool:
     if isinstance(cell, str):
         return is_number(cell) or cell.casefold() in _UNLIMITED or bool(_MARKED_DEGREES.match(cell))
     return isinstance(cell, Real) and not isinstance(cell, bool)
+
+
+def counts(cells: list[Cell]) -> bool:
+    """As the numbers of rows do."""
+    texts = [str(cell) for cell in cells]
+    return any(texts == [str(k + first) for k in range(len(cells))] for first in (0, 1))
 
 
 def to_number(cell: Cell, mark: Mark) -> float:
@@ -123,9 +103,7 @@ def to_text(cell: Cell) -> str:
 def to_id(cell: Cell) -> Id:
     if hasattr(cell, "year"):
         raise InputError(f"the spreadsheet made this id a date, {cell:%Y-%m-%d}: retype it as text")
-    if re.fullmatch(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)", text := to_text(cell)):
-        raise InputError(f"holds the spreadsheet error {text}")
-    return parse_id(text)
+    return parse_id(to_text(cell))
 
 
 def _computed(cell: Cell) -> Cell:
@@ -134,4 +112,6 @@ def _computed(cell: Cell) -> Cell:
             "holds a formula without a value: open the workbook in a spreadsheet program "
             "and save it"
         )
+    if type(cell) is str and cell[:1] == "#" and _ERROR.fullmatch(cell):
+        raise InputError(f"holds the spreadsheet error {cell}")
     return cell

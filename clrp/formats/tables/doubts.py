@@ -1,12 +1,10 @@
 """Signs that positions are not what their titles say."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from clrp.base.numeric import Bools, Floats
-from clrp.travel import GreatCircle, Metric
+from clrp.travel import GreatCircle
 
 # South, north, west and east of areas where next to nobody lives, and to which swapping latitude
 # and longitude takes the region that is named.
@@ -22,10 +20,6 @@ _EMPTY_AREAS = np.array(
         (-56, -34, -40, 10),  # Brazil
     ]
 )
-# An outlier is this many times as far from the middle as four fifths of the sites are. Less would
-# name every remote town, and more would miss a mistyped digit.
-_FAR = 10
-_MOST_OUTLIERS = 20  # each takes a pass over all sites, and a line on the screen
 
 
 def look_like_degrees(points: ArrayLike, *, anywhere: bool = False) -> bool:
@@ -66,20 +60,6 @@ def belong_if_swapped(points: Floats, others: Floats) -> Bools:
     return (
         (np.abs(points[:, 0]) <= 90) & (gaps > 2 * reach) & (swapped < np.maximum(reach, gaps / 5))
     )
-
-
-def outliers(points: Floats, ruler: Metric) -> tuple[Sequence[tuple[int, float]], int]:
-    """The points farthest from all the rest, each with that distance; and how many more are far."""
-    if len(points) < 4:
-        return [], 0
-    gaps = ruler.between(points, middle(points, on_globe=isinstance(ruler, GreatCircle)))
-    usual = float(np.quantile(gaps, 0.8, method="lower"))
-    far = np.flatnonzero(gaps > _FAR * usual) if usual else np.array([], dtype=int)
-    rest = np.delete(points, far, axis=0)
-    farthest = far[np.argsort(-gaps[far])][:_MOST_OUTLIERS]
-    apart = [(int(k), float(ruler.between(rest, points[k]).min())) for k in farthest]
-    named = [(k, gap) for k, gap in apart if gap > _FAR / 2 * usual]
-    return named, len(far) - len(named) if len(named) == _MOST_OUTLIERS else 0
 
 
 def middle(points: Floats, *, on_globe: bool) -> Floats:

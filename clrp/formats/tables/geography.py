@@ -1,11 +1,11 @@
-"""Whether the sites of two tables lie on the globe, and warnings where that is in doubt."""
+"""Whether the sites of two tables lie on the globe, and the faults where that is in doubt."""
 
 import re
 
 import numpy as np
 
 from clrp.base.numeric import Floats
-from clrp.errors import InputError, listing, warn
+from clrp.errors import InputError, listing
 from clrp.formats.tables.doubts import (
     are_in_empty_areas,
     belong_if_swapped,
@@ -14,9 +14,9 @@ from clrp.formats.tables.doubts import (
 )
 from clrp.formats.tables.positions import GLOBE, PLANE, position_kind, swap_option
 from clrp.formats.tables.table import Record, Table
-from clrp.formats.titles.choices import option
-from clrp.formats.titles.names import words
-from clrp.formats.titles.units import length_of
+from clrp.formats.titles.choices import BOTH_AXES, option
+from clrp.formats.titles.synonyms import words
+from clrp.formats.titles.units import unit_of
 
 
 def is_geographic(
@@ -26,73 +26,74 @@ def is_geographic(
     kinds = {position_kind(table.header): role for role, table in tables.items()}
     if GLOBE in kinds and PLANE in kinds:
         plane, globe = tables[kinds[PLANE]], tables[kinds[GLOBE]]
-        message = (
-            f"{plane.grid.place} has x and y, but {globe.grid.place} has latitude and longitude: "
-            "use one kind of position, as with "
-            f"{_as_degrees([plane], _points(records[kinds[PLANE]]))}"
-        )
+        mixed = f"{plane.grid.place} has x and y, but {globe.grid.place} has latitude and longitude"
         if placed:
-            raise InputError(message)
-        warn(message)
+            remedy = _as_degrees([plane], _points(records[kinds[PLANE]]))
+            raise InputError(f"{mixed}: use one kind of position, as with {remedy}")
+        plane.account.assume(f"{mixed}, so only those are on the map")
         for record in records[kinds[PLANE]]:
             record.update(x=None, y=None)
     return GLOBE in kinds
 
 
-def warn_of_doubtful_positions(
+def doubt_positions(
     tables: dict[str, Table], records: dict[str, list[Record]], *, measured: bool
 ) -> None:
-    """`measured` says that travel costs follow from the positions."""
-    points = {role: _points(own) for role, own in records.items()}
-    everyone = np.vstack(list(points.values()))
+    """`measured` says that travel costs follow from the positions. Chosen columns are trusted."""
+    points = {role: _points(records[role]) for role in tables}
+    everyone, first = np.vstack(list(points.values())), next(iter(tables.values()))
     kinds = {position_kind(table.header) for table in tables.values()}
-    chosen = any(
-        table.header.chosen.keys() & {*GLOBE, *PLANE, "lat_lon", "lon_lat", "x_y"}
-        for table in tables.values()
-    )
-    if kinds == {PLANE} and measured and not chosen:
-        _warn_of_degrees(list(tables.values()), everyone)
+    if any(t.header.chosen.keys() & {*GLOBE, *PLANE, *BOTH_AXES[1:]} for t in tables.values()):
+        return
+    if kinds == {PLANE} and measured:
+        _doubt_degrees(list(tables.values()), everyone)
     if GLOBE not in kinds:
         return
-    for role, other in (("depots", "customers"), ("customers", "depots")):
+
+    def doubt(table: Table, cause: str, suspects: list[Table]) -> None:
+        swap = " ".join(swap_option(each.header) for each in suspects)
+        keep = swap_option(table.header, swapped=False)
+        remedy = f"to swap them, give {swap}, or to keep them, {keep}"
+        table.account.doubt(table.grid.place, cause, remedy)
+
+    for role, other in (("depots", "customers"), ("customers", "depots")) * (len(tables) > 1):
         swapped = belong_if_swapped(points[role], points[other])
         suspect = role == "depots" or are_in_empty_areas(points[role])
         if suspect and len(swapped) and swapped.all() and not are_in_empty_areas(points[other]):
-            warn(
-                f"{tables[role].grid.place}: the {role} lie far from the {other}, but among them "
-                "if latitude and longitude are swapped; to swap them, give "
-                f"{swap_option(tables[role].header)}"
-            )
-            return
-    if are_in_empty_areas(everyone) and not chosen:
+            cause = f"the {role} lie among the {other} only if latitude and longitude are swapped"
+            return doubt(tables[role], cause, [tables[role]])
+    if are_in_empty_areas(everyone):
         east, north = middle(everyone, on_globe=True)
-        warn(
-            f"the sites lie around latitude {north:.1f} and longitude {east:.1f}, where next to "
-            "nobody lives; if latitude and longitude are swapped, give "
-            + " ".join(swap_option(table.header) for table in tables.values())
-        )
-        return
-    for role, own in records.items():
-        placed = [record["id"] for record in own if record.get("x") is not None]
-        if (odd := belong_if_swapped(points[role], everyone)).any():
-            warn(
-                f"{tables[role].grid.place}: the latitude and longitude of {role[:-1]} "
-                f"{listing(placed[k] for k in np.flatnonzero(odd))} seem to be swapped"
-            )
+        cause = f"next to nobody lives around latitude {north:.1f} and longitude {east:.1f}"
+        return doubt(first, cause, [t for t in tables.values() if position_kind(t.header)])
+    for role, table in tables.items():
+        placed = np.array([r["id"] for r in records[role] if r.get("x") is not None], object)
+        is_nowhere = (points[role] == 0).all(axis=1) & (np.abs(np.median(everyone, 0)).max() > 15)
+        for odd, cause in (
+            (belong_if_swapped(points[role], everyone), "seem to be swapped"),
+            (is_nowhere, "are 0, as when an address is not found"),
+        ):
+            if odd.any():
+                table.account.doubt(
+                    table.grid.place,
+                    f"the latitude and longitude of {role[:-1]} {listing(placed[odd])} {cause}",
+                    f"mend them, or to keep them, give {swap_option(table.header, swapped=False)}",
+                )
 
 
-def _warn_of_degrees(tables: list[Table], points: Floats) -> None:
+def _doubt_degrees(tables: list[Table], points: Floats) -> None:
     if not all("x" in table.columns for table in tables):
         return
-    title = tables[0].statement("x")
-    if length_of(title) or "easting" in words(title):
+    header, title = tables[0].header, tables[0].header.statement("x")
+    if unit_of(title).length or "easting" in words(title):
         return
     if re.search(r"\bdeg", words(title)) or look_like_degrees(points):
-        confirm = " ".join(option(axis, tables[0].header.title(axis)) for axis in PLANE)
-        warn(
-            f"{tables[0].header.place}: x and y look like degrees, but are read as positions in a "
-            f"plane; confirm that with {confirm}, or for kilometres between latitudes and "
-            f"longitudes give {_as_degrees(tables, points)}"
+        confirm = " ".join(option(axis, header.title(axis)) for axis in PLANE)
+        header.account.doubt(
+            header.place,
+            "x and y look like degrees",
+            f"for latitudes and longitudes, give {_as_degrees(tables, points)}, or for positions "
+            f"in a plane, {confirm}",
         )
 
 

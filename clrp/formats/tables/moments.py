@@ -3,7 +3,8 @@
 import datetime
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from clrp.base.numeric import as_amount
@@ -12,14 +13,16 @@ from clrp.errors import InputError
 from clrp.formats.files.notation import is_number
 from clrp.formats.grids.grid import Cell
 from clrp.formats.tables.cells import Mark, is_figure, to_number, to_text
-from clrp.formats.titles.units import minutes_in
+
+MINUTES = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0, "days": float(DAY), "hhmm": 1.0}
 
 _OPEN = re.compile(
     r"(?i)[-–]+|n/?a|none|any ?(time)?|all( day)?|always|no limit|unlimited|inf|24 ?/ ?7|jederzeit"
     r"|ganztags|alle|tous|todos"
 )
-_ISO = re.compile(r"(\d{4}-\d\d-\d\d)([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)?)?")
-_DATED = re.compile(r"(\d\d?)[./-](\d\d?)[./-](\d{4}|\d\d),? (\d\d?:.{2,12})")
+_ISO = re.compile(r"\d{4}[-/]\d\d[-/]\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)? ?(Z|UTC|[+-]\d\d:?\d\d)?)?")
+_DATED = re.compile(r"(\d\d?)([./-])(\d\d?)\2(\d{4}|\d\d)(?:,? (\d\d?:.{2,12}))?")
+_NAMED = re.compile(r"(?=.*[a-zA-Z]{3})(\w{1,9})[ -](\w{1,9})[ -](20\d\d)(?: (\d\d?:.{2,12}))?")
 _BETWEEN = re.compile(r"\s*(?:[-–—~]|\.\.+)\s*|\s+(?:to|until|till|and|bis|à|a|hasta|às)\s+")
 _LEAD = re.compile(r"^(?:from|between|von|de|das)\s+|^[\[(]\s*|\s*[\])]$")
 _ONE_END = re.compile(
@@ -32,7 +35,7 @@ _SPREADSHEET_ZERO = datetime.datetime(1899, 12, 31)
 class Moment(NamedTuple):
     minutes: float  # after midnight
     on_clock: bool = False  # and no bare number
-    date: datetime.date | None = None
+    when: datetime.datetime | None = None  # if it has a date
 
 
 def says_nothing(cell: Cell) -> bool:
@@ -58,36 +61,46 @@ def to_span(cell: Cell, mark: Mark, unit: float | None = None) -> float:
     return as_minutes(cell if is_time else to_text(cell)[:60], "a time")
 
 
-def span_reader(title: str, mark: Mark) -> Callable[[Cell], float]:
-    """`to_span` for a column. Under a title that says mm:ss, 15:00 is a quarter of an hour."""
-    unit, is_short = minutes_in(title), re.search(r"(?i)(?<!:)mm:ss", title)
-
-    def read(cell: Cell) -> float:
-        minutes = to_span(cell, mark, unit)
-        return minutes / 60 if is_short and re.fullmatch(r"\d+:\d\d", str(cell)) else minutes
-
-    return read
+def to_moment(cell: Cell, mark: Mark, unit: float, is_month_first: bool) -> Moment:
+    if (when := _dated(cell, is_month_first)) is None:
+        return Moment(to_span(cell, mark, unit), unit >= 60 or not is_figure(cell))
+    return Moment((when.replace(tzinfo=None) - _midnight(when)).total_seconds() / 60, True, when)
 
 
-def to_moment(cell: Cell, mark: Mark, unit: float | None = None) -> Moment:
-    if isinstance(cell, str) and (found := _DATED.fullmatch(cell)):
-        day, month, year = map(int, found.groups()[:3])
-        if month > 12 or (day <= 12 and _HALF_DAY.search(cell.lower())):  # as Americans write it
-            day, month = month, day
-        try:
-            date = datetime.date(year + 2000 * (year < 100), month, day)
-        except ValueError as error:
-            raise InputError(f"{cell!r} is no date: {error}") from None
-        return Moment(as_minutes(found[4], "a time"), True, date)
-    if isinstance(cell, str) and _ISO.fullmatch(cell):
-        try:
-            cell = datetime.datetime.fromisoformat(cell)
-        except ValueError as error:
-            raise InputError(f"{cell!r} is no date: {error}") from None
-    if isinstance(cell, datetime.date) and cell.year > 1900:
-        cell = _with_time(cell)
-        return Moment((cell - _midnight(cell)).total_seconds() / 60, True, cell.date())
-    return Moment(to_span(cell, mark, unit), unit == 60 or not is_figure(cell))
+def to_date(cell: Cell) -> datetime.date | None:
+    """For telling days apart, in which the order of day and month does not matter."""
+    for is_month_first in (False, True):
+        with suppress(InputError):
+            return (when := _dated(cell, is_month_first)) and when.date()
+    return None
+
+
+def date_orders(cells: Iterable[Cell]) -> set[str]:
+    """The orders of day and month that all these cells allow. For one date, either will do."""
+    found = (_DATED.fullmatch(cell) for cell in cells if isinstance(cell, str))
+    dates = {(int(each[1]), int(each[3]), each[2]) for each in found if each}
+    orders = {"day-first"} if all(second <= 12 for _, second, _ in dates) else set()
+    if all(first <= 12 and mark != "." for first, _, mark in dates):
+        orders = orders if orders and len(dates) < 2 else orders | {"month-first"}
+    return orders
+
+
+def _dated(cell: Cell, is_month_first: bool) -> datetime.datetime | None:
+    try:
+        if isinstance(cell, str) and (found := _DATED.fullmatch(cell)):
+            day, month = (int(found[k]) for k in ((3, 1) if is_month_first else (1, 3)))
+            date = datetime.datetime(int(found[4]) + 2000 * (len(found[4]) == 2), month, day)
+            return date + datetime.timedelta(minutes=as_minutes(found[5] or 0, "a time"))
+        if isinstance(cell, str) and (found := _NAMED.fullmatch(cell.replace(",", ""))):
+            number, name = sorted(found.groups()[:2])  # digits sort before letters
+            date = datetime.datetime.strptime(f"{number} {name[:3]} {found[3]}", "%d %b %Y")
+            return date + datetime.timedelta(minutes=as_minutes(found[4] or 0, "a time"))
+        if isinstance(cell, str) and _ISO.fullmatch(cell):
+            text = re.sub(r" ?UTC", "Z", cell.replace("/", "-"))
+            return datetime.datetime.fromisoformat(re.sub(r" (?=[+-])", "", text))
+    except ValueError as error:
+        raise InputError(f"{cell!r} is no date: {error}") from None
+    return _with_time(cell) if isinstance(cell, datetime.date) and cell.year > 1900 else None
 
 
 def split_window(cell: Cell) -> tuple[str | None, str | None]:
@@ -95,8 +108,10 @@ def split_window(cell: Cell) -> tuple[str | None, str | None]:
     if isinstance(cell, list | tuple) and len(cell) == 2:  # as a data frame may hold it
         cell = "{}..{}".format(*cell)
     text = to_text(cell).casefold()[:100]
+    if re.fullmatch(r"24 ?(h|hrs|hours)", text):
+        return None, None
     bare = _LEAD.sub("", text)
-    ends = _BETWEEN.split(bare)
+    ends = [found[0].upper() for found in _ISO.finditer(bare.upper())] or _BETWEEN.split(bare)
     if len(ends) == 1 and text[0] in "[(":
         ends = re.split(r"\s*[,;]\s*", bare)
     if len(ends) == 1 and (found := _ONE_END.fullmatch(text)):
@@ -123,7 +138,7 @@ def as_clock(text: str | None) -> str | None:
 
 def _with_time(date: datetime.date) -> datetime.datetime:
     if isinstance(date, datetime.datetime):
-        return date.replace(tzinfo=None)
+        return date
     return datetime.datetime.combine(date, datetime.time())
 
 

@@ -7,15 +7,15 @@ from contextlib import suppress
 from functools import partial
 
 from clrp.base.numeric import as_number
-from clrp.errors import InputError, warn
+from clrp.errors import InputError
 from clrp.formats.grids.grid import Cell
 from clrp.formats.tables.cells import to_degrees
 from clrp.formats.tables.doubts import look_like_degrees
 from clrp.formats.tables.header import LABELS, Header
 from clrp.formats.tables.table import Table
-from clrp.formats.titles.choices import BOTH_AXES
-from clrp.formats.titles.guessing import likeness
-from clrp.formats.titles.names import words
+from clrp.formats.titles.choices import BOTH_AXES, option
+from clrp.formats.titles.names import likeness
+from clrp.formats.titles.synonyms import words
 
 GLOBE, PLANE = ("latitude", "longitude"), ("x", "y")
 
@@ -31,13 +31,17 @@ def settle_position_columns(header: Header, *, placed: bool) -> None:
     columns = header.columns
     kinds = [*((field,) for field in BOTH_AXES), GLOBE, PLANE]
     kind = next((k for k in kinds if any(header.chosen.get(axis) for axis in k)), None)
+    for axis in {*GLOBE, *PLANE}.intersection(columns).difference(header.chosen):
+        if all(likeness(header.title(axis), each) == 0 for each in GLOBE):  # as 'Lon/Lat' is
+            del columns[axis]
     if kind is None and not any(axis in columns for axis in GLOBE + PLANE):
-        kind = next((k for k in (GLOBE, PLANE) if _guess_both(header, k, placed)), None)
+        kind = next((k for k in (GLOBE, PLANE) if _has_both(header, k)), None)
         if kind is None and not any(field in header.chosen for field in BOTH_AXES):
             _guess_one_cell(header, placed)
     kind = kind or next((k for k in kinds if any(axis in columns for axis in k)), ())
     for axis in {*GLOBE, *PLANE, *BOTH_AXES}.difference(kind):
-        columns.pop(axis, None)
+        if (column := columns.pop(axis, None)) is not None:
+            header.harmless.add(column)  # the same places, in another form
     for axis in kind:
         header.guess(axis)
     header.require(*kind)
@@ -72,13 +76,13 @@ def read_position(table: Table, row: int, fields: Sequence[str]) -> tuple[float 
     return tuple(table.read(row, axis, partial(_degrees, axis)) for axis in GLOBE[::-1])
 
 
-def swap_option(header: Header) -> str:
-    """The option that reads each latitude as a longitude, and the other way round."""
-    columns = header.columns
-    for field, other in (("lat_lon", "lon_lat"), ("lon_lat", "lat_lon")):
-        if field in columns:
-            return header.option(other, columns[field]).replace("column ", f"column {header.role}.")
-    return " ".join(header.option(a, columns[b]) for a, b in (GLOBE, GLOBE[::-1]))
+def swap_option(header: Header, *, swapped: bool = True) -> str:
+    """The option that reads each latitude as a longitude and back, or that confirms them."""
+    columns, step = header.columns, -1 if swapped else 1
+    for orders in (("lat_lon", "lon_lat"), ("lon_lat", "lat_lon")):
+        if orders[0] in columns:
+            return option(f"{header.role}.{orders[::step][0]}", header.title(orders[0]))
+    return " ".join(header.option(a, columns[b]) for a, b in zip(GLOBE, GLOBE[::step], strict=True))
 
 
 def refuse_swapped_columns(table: Table) -> None:
@@ -103,24 +107,9 @@ def refuse_swapped_columns(table: Table) -> None:
         )
 
 
-def _guess_both(header: Header, axes: Sequence[str], placed: bool) -> bool:
+def _has_both(header: Header, axes: Sequence[str]) -> bool:
     found = [header.likeliest(axis) for axis in axes]
-    if not all(found) or found[0] == found[1] or any(axis in header.chosen for axis in axes):
-        return False
-    # Where costs are given, a position serves only the map, and a guess must not stop the solve.
-    return placed or (len(found[0] + found[1]) == 2 and _are_complete(header, found, axes))
-
-
-def _are_complete(header: Header, found: list[list[int]], axes: Sequence[str]) -> bool:
-    try:
-        for row in header.grid.rows[header.row + 1 :]:
-            cells = [row[columns[0]] for columns in found]
-            for axis, cell in zip(axes, cells, strict=True):
-                if cells != [None, None]:
-                    _degrees(axis, cell) if axis in GLOBE else _coordinate(to_degrees(cell, ""))
-    except InputError:
-        return False
-    return True
+    return all(found) and found[0] != found[1] and not header.chosen.keys() & axes
 
 
 def _guess_one_cell(header: Header, placed: bool) -> None:
@@ -162,10 +151,7 @@ def _order(header: Header, column: int) -> str:
     else:
         order = "lon_lat" if first > 90 else "lat_lon"
     if likeness(title, "latitude") is None and not look_like_degrees(points, anywhere=True):
-        warn(
-            f"{header.place}: {header.title_at(column)!r} is read as x and y in a plane; if it "
-            f"holds a latitude and a longitude, give {header.option(order, column)}"
-        )
+        header.account.assume(f"{header.title_at(column)!r} holds x and y in a plane")
         return "x_y"
     return order
 

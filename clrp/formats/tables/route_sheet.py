@@ -25,11 +25,8 @@ def parse_route_sheet(path: PathLike, grids: list[Grid], decimal: str | None) ->
     grid = _sheet_of_stops(path, grids)
     if "depot" not in fields_in(grid, STOPS):
         raise InputError(f"{grid.place}: no column for depot: give one of them that title")
-    try:
-        header = Header(grid, "stops", STOPS, reading.choices)
-    except InputError as error:  # --column is for the instance's tables alone
-        cause = str(error).partition("; choose with")[0]
-        raise InputError(f"{cause}: give only the right one that title") from None
+    header = Header(grid, "stops", STOPS, reading.account)
+    header.match(STOPS)
     typed = [c for c in header.free_columns() if key(header.titles[c]) in _VEHICLE_TITLES]
     if typed:
         header.columns["vehicle"] = typed[0]
@@ -51,13 +48,14 @@ def parse_route_sheet(path: PathLike, grids: list[Grid], decimal: str | None) ->
         if table.cell(row, "vehicle") is not None:
             vehicle = table.read(row, "vehicle", to_id)
             if (first := vehicles.setdefault((depot, loose_id(route)), vehicle)) != vehicle:
-                warn(f"{table.place(row, 'vehicle')}: route {route} keeps its vehicle {first}")
+                fault = f"route {route} has the vehicle {first} above: give all its rows the same"
+                reading.account.faults.add(f"{table.place(row, 'vehicle')}: {fault}")
         earlier = stops[depot, loose_id(route)]
         number = earlier[-1][0] if earlier else 0.0
         if table.cell(row, "stop") is not None:
             number = table.number(row, "stop", partial(as_number, what="a stop")) or 0.0
         earlier.append((number, customer))
-    reading.faults.raise_any()
+    reading.account.faults.raise_any()
     _require_one_depot_a_route(table.grid.place, stops)
     ordered = {route: sorted(rows, key=lambda row: row[0]) for route, rows in stops.items()}
     if moved := [route[1] for route in stops if ordered[route] != stops[route]]:

@@ -1,14 +1,12 @@
-"""The rows of data below a header: no units, notes or totals."""
+"""The rows of data below a header: no notes or totals."""
 
 import math
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from copy import copy
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
-from clrp.errors import InputError, listing, warn
-from clrp.formats.account import TableAccount
+from clrp.errors import InputError
 from clrp.formats.files.notation import is_number
 from clrp.formats.grids.grid import Cell, UnsavedFormula
 from clrp.formats.tables.cells import Mark, Reading, is_figure, to_number
@@ -26,12 +24,12 @@ class Table:
     """`numeric` names the fields that hold numbers. The first is what a totals row adds up."""
 
     def __init__(self, header: Header, reading: Reading, numeric: Iterable[str]) -> None:
-        self.header, self.reading = header, reading
+        self.header, self.reading, self.account = header, reading, header.account
         self.grid = grid = header.grid
         self.titles, self.columns = header.titles, header.columns
         titled = [c for c, title in enumerate(self.titles) if title is not None]
         self._width = 1 + max(*titled, *self.columns.values(), 0) if titled else len(self.titles)
-        below = [r for r in range(header.row + 1, len(grid.rows)) if self._filled(r)]
+        below = [r for r in range(header.first_row, len(grid.rows)) if self._filled(r)]
         self._marks: dict[str, Mark] = {
             field: reading.mark_for(grid, (self.cell(row, field) for row in below))
             for field in numeric
@@ -40,14 +38,9 @@ class Table:
         # A latitude has no thousands, so a comma in one shows the decimal mark for certain.
         if any("," in str(self.cell(row, "latitude")) for row in below):
             reading.mark_for(grid, ["0,5"])
-        self.units_row = below.pop(0) if below and self._holds_units(below[0]) else None
+        self.notes: list[str] = []
         self.rows = self._data_rows(below)
-        above = [r for r in range(header.row) if sum(map(is_figure, grid.rows[r])) > 1]
-        if len(above) > 1:
-            warn(
-                f"{grid.locate(header.row)}: is the header, so {len(above)} rows of figures above "
-                "it are left out"
-            )
+        self._refuse_rows_above()
 
     def cell(self, row: int, field: str) -> Cell:
         return self.grid.rows[row][self.columns[field]] if field in self.columns else None
@@ -61,7 +54,7 @@ class Table:
         try:
             return convert(self.cell(row, field))
         except InputError as error:
-            self.reading.faults.add(f"{self.place(row, field)}: {error}")
+            self.account.faults.add(f"{self.place(row, field)}: {error}")
             return None
 
     def number(self, row: int, field: str, check: Callable[[float], T]) -> T | None:
@@ -73,83 +66,40 @@ class Table:
             self._marks[field] = self.reading.mark_for(self.grid, cells)
         return self._marks[field]
 
-    def lenient(self) -> Self:
-        """The same table, in which a cell that cannot be read is only a lapse."""
-        table = copy(self)
-        table.reading = self.reading.lenient()
-        return table
-
-    def statement(self, field: str) -> str:
-        """All that is said of a column's unit: in its title, below it, and in the user's choice."""
-        title = self.header.title(field)
-        if self.units_row is not None and (below := self.cell(self.units_row, field)):
-            title = f"{title} ({str(below).strip('()[]')})"
-        typed = self.header.chosen.get(field, "")
-        return typed if "(" in typed and "(" not in self.header.title(field) else title
-
-    def account_for_columns(self, others: Iterable["Table"] = ()) -> None:
-        """Note what each column became, and warn of those that are left out.
-
-        A cell is not left out if one of the `others` reads it, as where a site is of both kinds.
-        """
-        alike = [table for table in others if table.grid.place == self.grid.place]
-
-        def is_left_out(column: int) -> bool:
-            read = {row for t in alike if column in t.columns.values() for row in t.rows}
-            return any(self.grid.rows[r][column] is not None and r not in read for r in self.rows)
-
-        unused = [
-            repr(str(title)) if title is not None else f"column {column + 1}, which has no title"
-            for column, title in enumerate(self.titles)
-            if column not in self.columns.values() and is_left_out(column)
-        ]
-        titles = {
-            field: self.header.title(field)
-            for field in sorted(self.columns, key=self.columns.__getitem__)
-        }
-        self.reading.account.tables[self.header.role] = TableAccount(
-            self.grid.place, titles, unused
-        )
-        if unused:
-            warn(f"{self.grid.place}: clrp does not model, and leaves out: {listing(unused, 20)}")
-
     def _filled(self, row: int) -> list[Cell]:
         return [cell for cell in self.grid.rows[row] if cell is not None]
 
-    def _holds_units(self, row: int) -> bool:
-        """Words under the numeric titles, and nothing under the others that could be an id."""
-        cells = {
-            field: cell for field in self.columns if (cell := self.cell(row, field)) is not None
-        }
-        units = [cells.pop(f) for f in (*self._marks, "latitude", "longitude") if f in cells]
-        return (
-            bool(units)
-            and all(type(unit) is str and not re.search(r"(?<![a-zA-Z])\d", unit) for unit in units)
-            and all(
-                str(other)[0] in "([-" and not is_number(str(other)) for other in cells.values()
-            )
-        )
-
     def _data_rows(self, rows: list[int]) -> list[int]:
-        if self.units_row is not None:
-            warn(f"{self.grid.locate(self.units_row)}: is taken for a row of units, and left out")
         while rows and self._is_note(rows[-1]):
-            note = rows.pop()
-            warn(
-                f"{self.grid.locate(note)}: is taken for a note, and left out: "
-                f"{self._filled(note)[0]!r}"
-            )
+            self.notes.append(f"the note {self._filled(rows.pop())[0]!r}")
         data: list[int] = []
         since_total = 0
+        labels = [field for field in LABELS if field in self.columns] * self.account.choices.omits
         for row in rows:
             if self.grid.rows[row] == self.titles:  # repeated on each page of a printed export
                 continue
+            names = [cell for field in labels if (cell := self.cell(row, field)) is not None]
+            if names and self.account.ignores(self.grid.place, *names, table=self.header.role):
+                continue
             if self._is_total(row, data, since_total):
                 since_total = len(data)
+                self.notes.append(f"the total in row {row + 1}")
                 continue
             data.append(row)
             self._note_surplus_values(row)
         return data
+
+    def _refuse_rows_above(self) -> None:
+        """Sorting can move a header down among its rows."""
+        least = max(2, sum(title is not None for title in self.titles) - 1)
+        rows = (r for r in range(self.header.row) if len(self._filled(r)) >= least)
+        usual = [
+            c for f, c in self.columns.items() if f not in LABELS and self.header.holds_figures(c)
+        ]
+        above = [r for r in rows if usual and all(is_figure(self.grid.rows[r][c]) for c in usual)]
+        if above and not any(TOTAL.match(str(c)) for r in above for c in self._filled(r)):
+            cause = f"is the header, but {len(above)} row(s) of figures stand above it"
+            self.account.refuse(self.header.place, "rows above", cause, "move the header up")
 
     def _is_note(self, row: int) -> bool:
         first, *others = self._filled(row)
@@ -159,13 +109,13 @@ class Table:
         """In a CSV file, 1,200 without quotation marks pushes the rest of its row to the right."""
         beyond = self.grid.rows[row][self._width :]
         if self.grid.separator and any(cell is not None and is_number(cell) for cell in beyond):
-            self.reading.faults.add(
+            self.account.faults.add(
                 f"{self.grid.locate(row)}: has more values than the header has titles; "
                 f"put quotation marks around any value that holds a {self.grid.separator!r}"
             )
 
     def _is_total(self, row: int, above: list[int], since_total: int) -> bool:
-        """A customer may be called Total, so the label alone does not decide."""
+        """A customer may be called Total, so the figures must bear the label out."""
         names = [self.cell(row, field) for field in LABELS if field in self.columns]
         unnamed = bool(names) and not any(names) and 0 not in names and len(above) > 1
         texts = [cell for cell in self.grid.rows[row] if type(cell) is str]
@@ -185,14 +135,11 @@ class Table:
                 return any(math.isclose(total, each, rel_tol=1e-4, abs_tol=0.01) for each in sums)
             return False
 
+        axes = [axis for axis in ("x", "latitude", "node") if axis in self.columns]
+        places = [axis for axis in axes if self.cell(row, axis) not in (None, text)]
         amount, only_total = next(iter(self._marks)), bool(TOTAL.fullmatch(key(text)))
-        places = (axis for axis in ("x", "latitude", "node") if self.cell(row, axis) is not None)
         if not all(map(adds_up, places)):
-            if only_total and adds_up(amount):
-                warn(f"{self.grid.locate(row)}: looks like a total, but is kept for having a place")
             return False
         if self.cell(row, amount) is None:
             return only_total
-        if only_total and not adds_up(amount):
-            warn(f"{self.grid.locate(row)}: is left out as a total, though not of the rows above")
-        return only_total or adds_up(amount)
+        return adds_up(amount) or (only_total and bool(axes))  # no site lacks a position

@@ -1,36 +1,26 @@
-"""The period, the unit of length or the rate that a title states."""
+"""The unit that a title or a cell states: its dimension, scale, currency, period and "per what"."""
 
 import re
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-from clrp.formats.titles.names import words
+from clrp.formats.titles.synonyms import section, words
 
-KILOMETRES = {"km": 1.0, "mile": 1.609344, "metre": 0.001}
-
-_LENGTHS = {
-    "km": r"kms?|kilomet\w+",
-    "mile": r"mi|miles?|mileage",
-    "metre": r"m|metres?|meters?",
-}
-_TIMES = {
-    1 / 60: r"s|secs?|seconds?|sek|sekunden|secondes|segundos",
-    1.0: r"mins?|minut\w+",
-    60.0: r"h|hrs?|hours?|std|stunden|heures?|horas",
-}
+_UNITS: dict[str, tuple[str, str, float]] = section("units")
+_DIMENSIONS, _NOUNS, _PERIODS = map(section, ("dimensions", "nouns", "periods"))
+_NO_LOADS = (None, "distance", "time", "area", *_NOUNS)
 _CURRENCY = re.compile(
-    r"(?:R|US|A|C|NZ)?\$|[€£¥₹₩]|(?<![A-Za-z])(?:(?i:eur|usd|gbp|chf)"
-    r"|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|JPY|CNY|INR|BRL|MXN|ZAR)(?![A-Za-z])"
+    r"(?:R|US|A|C|NZ)?\$|[€£¥₹₩]|(?:(?<![A-Za-z])|(?<=\b[kT]))(?:(?i:eur|usd|gbp|chf)"
+    r"|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|JPY|CNY|INR|BRL|MXN|ZAR)(?![A-Za-z]{2})"
 )
-_PERIODS = {
-    "year": r"years?|yearly|yrs?|annual\w*|annum|p a|pa|per [ay]|per an"
-    r"|jahr\w*|anual|ano|annuel\w*",
-    "quarter": r"quarters?|quarterly|qtr",
-    "month": r"months?|monthly|mths?|mo|pcm|monat\w*|mensual|mes|mois|mensuel\w*",
-    "week": r"weeks?|weekly|wks?|pw|woche\w*|semanal?|semaine",
-    "day": r"days?|daily|per d|pro tag|per tag|diari[ao]|dia|jour",
+_SIGNS = {"EUR": "€", "GBP": "£", "USD": "$", "US$": "$", "JPY": "¥", "INR": "₹", "BRL": "R$"}
+_SCALES = {  # a currency has become the word "money" by then
+    1e6: r"money (m|mn|mio)|(m|mio) money|millions?",
+    1e3: r"money k|[kt] money|thousands?|000( s)?|tsd|^k$|(?<=bracket )k",
+    0.01: r"pence|cents?|ct|centimes|rappen|(?<=bracket )[pc]|^[pc](?= per|$)|\bp(?= per)",
 }
-_ANY_PERIOD = "|".join(_PERIODS.values())
-_ONCE = r"(working|business|calendar|site|depot|warehouse|facility|dc|location|period|plant|hub)s?"
+_SPELLED_OUT = {r"\b(kmh|km?ph)\b": "km per h", r"\bmph\b": "miles per h", r"\bh?h mm( ss)?\b": ""}
+_PER = r"\b(?:per|pro|par|por|je|for each|each)"
 
 
 class Period(NamedTuple):
@@ -45,36 +35,98 @@ class Period(NamedTuple):
         return f"a {self.name}" if self.length == 1 else f"{self.length} {self.name}s"
 
 
-def period_of(title: object) -> Period | None:
-    for name, pattern in _PERIODS.items():
-        if found := re.search(rf"(?:\b([1-9]\d?) )?\b(?:{pattern})\b", words(title)):
-            return Period(name, int(found[1] or 1))
-    return None
+class Unit(NamedTuple):
+    """Whatever is not stated is None."""
+
+    name: str | None = None  # such as km or pallets
+    dimension: str | None = None  # a title may give this alone, as "Weight" does
+    currency: str | None = None
+    scale: float = 1.0  # 0.01 for pence, and also for "per 100 km"
+    period: Period | None = None
+    per: str | None = None  # a unit's name, or else a noun such as route
+    subject: str = ""  # the title's other words, outside its brackets
+
+    @property
+    def is_load(self) -> bool:
+        return self.dimension not in _NO_LOADS
+
+    @property
+    def length(self) -> str | None:
+        return self.name if self.dimension == "distance" else None
+
+    @property
+    def per_what(self) -> str | None:
+        """'distance', 'time', 'load', a noun, or a word that clrp does not know."""
+        if self.per not in _UNITS:
+            return self.per
+        return "load" if (dimension := _UNITS[self.per][1]) not in _NO_LOADS else dimension
+
+    def refined_by(self, cell: "Unit") -> "Unit":
+        """What a cell says of itself outranks its title."""
+        stated = cell._asdict().items()
+        own: dict[str, Any] = {
+            name: value for name, value in stated if value != self._field_defaults[name]
+        }
+        return self._replace(scale=1.0 if cell.currency else self.scale)._replace(**own)
 
 
-def length_of(title: object) -> str | None:
-    """A key of KILOMETRES, unless the title names none or several."""
-    text = words(title)
-    named = [unit for unit, pattern in _LENGTHS.items() if re.search(rf"\b({pattern})\b", text)]
-    return named[0] if len(named) == 1 else None
+@lru_cache(4096)
+def unit_of(title: str) -> Unit:
+    currency = currency_of(title)
+    marked = re.sub(r"[(\[]", " bracket ", _CURRENCY.sub(" money ", title[:300]))
+    text = words(re.sub(r"[)\]]", " unbracket ", marked))
+    for form, meaning in _SPELLED_OUT.items():
+        text = re.sub(form, meaning, text)
+
+    def take(forms: dict[str, str] | dict[float, str], lead: str = "") -> tuple[Any, int]:
+        """The first entry that the text holds, and any number before it. It leaves the text."""
+        nonlocal text
+        for name, form in forms.items():
+            if found := re.search(rf"{lead}\b(?:{form})\b", text):
+                text = f"{text[: found.start()]}{text[found.end() :]}"
+                return name, int(found.groupdict().get("count") or 1)
+        return None, 1
+
+    counted = r"(?:(?P<count>[1-9]\d{0,3}) )?"
+    spellings = {name: form for name, (form, _, _) in _UNITS.items()}
+    text = re.sub(_PER, "per", text)
+    period, length = take(_PERIODS, rf"(?:\bper )?(?:working |business |calendar )?{counted}")
+    scale = take(_SCALES)[0]
+    per, count = take({"distance": _NOUNS["distance"]} | spellings | _NOUNS, rf"\bper {counted}")
+    if per is None and (unknown := re.search(r"\bper ([^\W\d]+)", text)):
+        per, text = unknown[1], text.replace(unknown[0], "")
+    # A short word that begins a title is no unit: "min load", "t start".
+    name = take(spellings, r"(?:\bin |(?!^(?:\w|min|std) +[a-z]))")[0]
+    if name is None and (plural := re.search(r"bracket (?:in )?([a-z]{3,}s) +unbracket", text)):
+        name = plural[1]
+    said = (each for each, forms in _DIMENSIONS.items() if re.search(rf"\b({forms})\b", text))
+    return Unit(
+        name=name,
+        dimension=_UNITS.get(name, ("", name))[1] if name else next(said, None),
+        currency=currency,
+        scale=(scale or 1.0) / count,
+        period=Period(period, length) if period else None,
+        per=per,
+        subject=" ".join(re.sub(r"\bbracket\b.*?(\bunbracket\b|$)|\bmoney\b", "", text).split()),
+    )
 
 
-def is_rate(title: object) -> bool:
-    """Whether a cost is for each unit of something, such as 'Cost ($/pallet)'."""
-    text = re.sub(rf"\b(per )?({_ANY_PERIOD}|{_ONCE})\b", "", words(title))
-    return bool(re.search(r"\b(per|pro|por|par) [^\W\d]|\b(unit|each|variable|handling)\b", text))
-
-
-def minutes_in(title: object) -> float | None:
-    """The minutes in the unit of time that a title states, unless it names none or several."""
-    if re.search(r"(?<!h )\bmm ss\b", text := words(title)):
+def conversion(unit: str, target: str) -> float | None:
+    """How many of the target make one of the unit, or None if nothing can tell."""
+    if unit == target:
         return 1.0
-    text = re.sub(r"\bh?h mm\b", "", text)
-    named = [size for size, pattern in _TIMES.items() if re.search(rf"\b({pattern})\b", text)]
-    return named[0] if len(named) == 1 else None
+    if unit not in _UNITS or target not in _UNITS or {unit, target} == {"tons", "lb"}:
+        return None  # beside pounds, a ton may be a short one or a long one
+    (_, dimension, size), (_, wanted, other) = _UNITS[unit], _UNITS[target]
+    return size / other if dimension == wanted else None
 
 
 def currency_of(text: object) -> str | None:
     """The sign or the code in a title, a cell or a cell's format."""
-    found = _CURRENCY.search(str(text)[:300]) if isinstance(text, str) else None
+    found = _CURRENCY.search(text[:300]) if isinstance(text, str) else None
     return found and (found[0].upper() if found[0].isalpha() else found[0])
+
+
+def plain_currency(sign: str) -> str:
+    """One spelling for each, so that EUR and € are not taken for two."""
+    return _SIGNS.get(sign, sign)

@@ -8,8 +8,9 @@ from clrp.base.units import Units
 from clrp.checking import Check, check
 from clrp.formats.plan_json import route_fields
 from clrp.formats.tables.sheets import Rows
+from clrp.instance import Instance
 from clrp.reports.cells import as_rows, money_cell, unit_rows
-from clrp.result import Result
+from clrp.result import Result, reading_lines
 from clrp.series.phrases import site_names
 
 
@@ -73,6 +74,9 @@ def sheet(records: list[dict[str, Any]], units: Units, *always: str, money: Iter
     return as_rows([every | record for record in shown], *always)
 
 
-def summary_sheet(sentences: Iterable[str], units: Units, warnings: Iterable[str]) -> Rows:
+def summary_sheet(
+    sentences: Iterable[str], units: Units, warnings: Iterable[str], instance: Instance | None
+) -> Rows:
     rows = [*(("Finding", sentence) for sentence in sentences), *unit_rows(units)]
-    return [("Item", "Value"), *rows, *(("Warning", warning) for warning in warnings)]
+    rows += [("Warning", warning) for warning in warnings]
+    return [("Item", "Value"), *rows, *(("Assumption", line) for line in reading_lines(instance))]

@@ -8,9 +8,10 @@ from clrp.base.wording import one_line
 from clrp.formats.files.json_text import dump_object
 from clrp.formats.plan_json import FORMAT
 from clrp.formats.tables.sheets import Rows
+from clrp.instance import Instance
 from clrp.plan import Id
 from clrp.reports.studies import parts
-from clrp.result import Result
+from clrp.result import Result, reading_lines, reading_notes
 from clrp.series.phrases import site_names
 from clrp.studies.alternatives import RunnersUp
 from clrp.studies.differences import differences
@@ -52,6 +53,7 @@ def describe_study(study: Study) -> str:
             parts.text_table(regret_cells(regrets), words=[0]),
             scenario_findings(regrets),
         ]
+    blocks.append(reading_lines(_instance(study)))
     return "\n\n".join("\n".join(map(one_line, block)) for block in blocks if block)
 
 
@@ -80,7 +82,9 @@ def study_json(study: Study) -> str:
                 for row in regrets.rows
             ],
         }
-    return dump_object({"format": FORMAT, "warnings": study.warnings} | fields)
+    return dump_object(
+        {"format": FORMAT, "warnings": study.warnings} | reading_notes(_instance(study)) | fields
+    )
 
 
 def study_sheets(study: Study) -> dict[str, Rows]:
@@ -111,9 +115,13 @@ def study_sheets(study: Study) -> dict[str, Rows]:
         }
     money = ("change", "regret", "worst_regret", *_RANGE)
     return {
-        "Summary": parts.summary_sheet(sentences, units, study.warnings),
+        "Summary": parts.summary_sheet(sentences, units, study.warnings, _instance(study)),
         **{name: parts.sheet(rows, units, "network", money=money) for name, rows in tables.items()},
     }
+
+
+def _instance(study: Study) -> Instance:
+    return (study.best if isinstance(study, RunnersUp) else regrets_of(study).base).instance
 
 
 def _ranged(name: str, found: tuple[float, ...] | None) -> dict[str, float | None]:

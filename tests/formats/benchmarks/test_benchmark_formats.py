@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import clrp
-from tests.formats.samples import assert_same, file_of, read_quietly, refusal, strict
+from tests.formats.samples import assert_same, assumed, file_of, refusal, strict
 from tests.support import CASES
 
 pytestmark = strict
@@ -165,7 +165,7 @@ def test_the_bad_cases_name_file_line_and_cause(name, message):
         ),
         (json.dumps(SCHNEIDER).replace('"x": 3', '"y": 3'), "the field 'y' is given twice"),
         ('{"routes": []}', "holds a plan"),
-        ('{"format": 3}', "has format 3, but this clrp reads format 1 or 2"),
+        ('{"format": 4}', "has format 4, but this clrp reads format 1 or 2 or 3"),
     ],
     ids=lambda value: value[-25:],
 )
@@ -180,7 +180,7 @@ def test_a_damaged_file_never_crashes(tmp_path, name):
         for damage in ("", "-1", "x", "nan", "1e999", "0.5"):
             path = file_of(tmp_path / "f", text[: word.start()] + damage + text[word.end() :])
             try:
-                assert read_quietly(path).costs.min() >= 0
+                assert clrp.read(path).costs.min() >= 0
             except clrp.InputError as error:
                 message = str(error)
             else:
@@ -191,17 +191,22 @@ def test_a_damaged_file_never_crashes(tmp_path, name):
 @pytest.mark.parametrize(
     ("text", "named"),
     [
-        (AKCA.replace("100 0", "100 0.5"), "cost per unit carried"),
-        (AKCA.replace("140 2", "140 1"), "number of vehicles"),
-        (SMIO.replace("NAME", "MAX_DURATION"), "MAX_DURATION"),
-        (CVRPLIB.replace("TYPE : CVRP", "VEHICLES_MAX_RELOADS : 2"), "MAX_RELOADS"),
+        (AKCA.replace("100 0", "100 0.5"), "unit cost"),
+        ("MAX_DURATION : 90\n" + SMIO, "MAX_DURATION"),
+        (CVRPLIB.replace("TYPE : CVRP", "VEHICLES_MAX_RELOADS : 2"), "VEHICLES_MAX_RELOADS"),
         (json.dumps(SCHNEIDER | {"time_windows": []}), "time_windows"),
     ],
     ids=lambda value: value[-20:],
 )
-def test_what_is_not_modelled_is_named(read, text, named):
-    with pytest.warns(clrp.InputWarning, match=named):
-        read(text)
+def test_what_is_not_modelled_is_refused_until_it_is_ignored(read, text, named):
+    assert f'give --ignore "{named}"' in refusal(read, text)
+    assert read(text, ignore=named).ignored[0].startswith(repr(named))
+
+
+def test_akcas_number_of_vehicles_is_no_limit_as_published(read):
+    instance = read(AKCA.replace("140 2", "140 1"))
+    assert instance.depots[0].max_vehicles is None
+    assert "number of vehicles is no limit" in assumed(instance)
 
 
 def test_a_limit_on_a_routes_length_is_a_rule(read):
@@ -226,8 +231,8 @@ def test_a_cvrplib_matrix_is_reordered_to_put_the_depot_first(read):
 def test_two_files_need_a_vehicle_capacity(read, tmp_path):
     depots = file_of(tmp_path / "depots", " 1 0 0 280.0 100.0 0.74\r\n")
     assert "--vehicle-capacity" in refusal(read, "1 3 4 20\n", depots=depots)
-    with pytest.warns(clrp.InputWarning, match="unit cost"):
-        instance = read("1 3 4 20\n", depots=depots, vehicle_capacity=140)
+    instance = read("1 3 4 20\n", depots=depots, vehicle_capacity=140)
+    assert "unit costs are not paid" in assumed(instance)
     assert clrp.check(instance, clrp.Plan([(1, [1])])).cost == 110
     assert instance.depots[0].capacity == 280
 

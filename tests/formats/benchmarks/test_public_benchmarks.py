@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 import clrp
-from tests.formats.samples import read_quietly, strict, warm_up
+from tests.formats.samples import strict, warm_up
 from tests.support import BENCHMARKS, needs_benchmarks
 
 pytestmark = strict
@@ -35,7 +35,7 @@ def test_every_public_instance_has_its_published_size_and_plan_cost():
 @needs_benchmarks
 def test_perl_12x2_has_its_published_optimum():
     folder = BENCHMARKS / "barreto-two-file"
-    instance = read_quietly(
+    instance = clrp.read(
         folder / "Perl83Cli12x2", depots=folder / "Perl83Dep12x2", vehicle_capacity=140
     )
     assert clrp.solve(instance, bound=False, time_limit=1, threads=1).cost == pytest.approx(

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import clrp
-from tests.formats.samples import file_of, read_quietly, refusal, strict
+from tests.formats.samples import file_of, refusal, strict
 from tests.support import BENCHMARKS, needs_benchmarks
 
 pytestmark = strict
@@ -47,15 +47,14 @@ def test_halves_and_exact_distances_survive_conversion(tmp_path, header, cost):
     instance = clrp.read(file_of(tmp_path / "f", PAIR + header))
     for name in ("copy.vrp", "copy.json", "copy.xlsx"):
         clrp.write(instance, tmp_path / name)
-        assert read_quietly(tmp_path / name).costs[0, 1] == cost
+        assert clrp.read(tmp_path / name).costs[0, 1] == cost
 
 
 def test_other_rules_are_named(tmp_path):
     text = PAIR + "EDGE_WEIGHT_TYPE: EUC_2D\nTYPE: VRPB\nTIME_WINDOW_SECTION\n1 0 9\n2 7 4\n"
-    with pytest.warns(clrp.InputWarning) as caught:
-        assert clrp.read(file_of(tmp_path / "f", text)).speed is None
-    assert "line 13: a window cannot run from 7 to 4; so that rule is not" in str(caught[0].message)
-    assert "TYPE VRPB" in str(caught[1].message)
+    message = refusal(clrp.read, file_of(tmp_path / "f", text))
+    assert "line 13: a window cannot run from 7 to 4" in message
+    assert "TYPE VRPB" in refusal(clrp.read, file_of(tmp_path / "f", text.replace("7 4", "4 7")))
     periodic = "1 2 1 2\n0 9\n0 9\n0 0 0 0 0\n"
     assert "periodic" in refusal(clrp.read, file_of(tmp_path / "f", periodic))
 

@@ -4,7 +4,7 @@ from math import inf
 import pytest
 
 import clrp
-from tests.formats.samples import file_of, folder_of, read_quietly, refusal, strict
+from tests.formats.samples import assumed, file_of, folder_of, refusal, strict
 
 pytestmark = strict
 
@@ -38,33 +38,38 @@ def test_rows_are_origins_whatever_the_layout(folder, distances):
     assert clrp.read(folder(distances)).costs.tolist() == COSTS
 
 
-def test_a_pair_that_is_left_out_or_crossed_out_is_forbidden(folder):
-    assert clrp.read(folder(PAIRS.replace("a,D,3\n", ""))).costs[1, 0] == inf
-    assert clrp.read(folder(MATRIX.replace("3", "x"))).costs[1, 0] == inf
-    with pytest.warns(clrp.InputWarning, match="1 empty cell.* from customer a to depot D"):
-        assert clrp.read(folder(MATRIX.replace("3", ""))).costs[1, 0] == inf
+@pytest.mark.parametrize(
+    "gap", [PAIRS.replace("a,D,3\n", ""), *(MATRIX.replace("3", w) for w in ("", "NaN", "N/A"))]
+)
+def test_a_gap_is_forbidden_only_on_request(folder, gap):
+    assert "1 trip(s), such as from customer a to depot D" in refusal(
+        clrp.read, path := folder(gap)
+    )
+    assert clrp.read(path, missing_trips="forbid").costs[1, 0] == inf
 
 
 @pytest.mark.parametrize(
     "half", [",D,a,007\nD,,1,2\na,,,4\n007,,,\n", "from,to,km\nD,a,1\nD,007,2\na,007,4\n"]
 )
 def test_half_a_table_is_mirrored(folder, half):
-    with pytest.warns(clrp.InputWarning, match="the way back costs the same"):
-        assert clrp.read(folder(half)).costs.tolist() == [[0, 1, 2], [1, 0, 4], [2, 4, 0]]
+    instance = clrp.read(folder(half))
+    assert instance.costs.tolist() == [[0, 1, 2], [1, 0, 4], [2, 4, 0]]
+    assert "gives each trip one way" in assumed(instance)
 
 
 @pytest.mark.parametrize(
     "ring", ["from,to,cost\nD,a,1\na,007,1\n007,D,1\n", ",D,a,007\nD,,1,\na,,,1\n007,1,,\n"]
 )
-def test_a_one_way_ring_stays_one_way_unless_set_symmetric(folder, ring):
-    with pytest.warns(clrp.InputWarning) as caught:
-        assert clrp.read(folder(ring)).costs[1, 0] == inf
-    assert "set 'symmetric' to yes" in str(caught[0].message)
+def test_a_one_way_ring_is_no_half_of_a_table(folder, ring):
+    assert "--symmetric yes or --missing-trips forbid" in refusal(clrp.read, folder(ring))
+    assert clrp.read(folder(ring), missing_trips="forbid").costs[1, 0] == inf
     assert clrp.read(folder(ring, settings="symmetric,yes")).costs[1, 0] == 1
 
 
 def test_the_cost_per_distance_is_applied_once(folder):
-    path = folder(PAIRS.replace("a,D,3\n", ""), settings="cost_per_distance,2")
+    path = folder(
+        PAIRS.replace("a,D,3\n", ""), settings="cost_per_distance,2\nmissing trips,forbid"
+    )
     assert clrp.read(path).costs[0, 2] == 4
     assert clrp.read(path, cost_per_distance=0).costs[1].tolist() == [inf, 0, 0]
 
@@ -79,9 +84,8 @@ def test_a_depot_and_a_customer_may_share_an_id(folder):
     assert "'1' is ambiguous: write 'depot 1' or 'customer 1'" in message
 
 
-def test_ids_that_are_no_site_are_named(folder):
-    with pytest.warns(clrp.InputWarning, match="left out: gone"):
-        assert clrp.read(folder(PAIRS + "gone,a,1\n")).costs.tolist() == COSTS
+def test_ids_that_are_no_site_are_harmless(folder):
+    assert clrp.read(folder(PAIRS + "gone,a,1\n")).costs.tolist() == COSTS
 
 
 @pytest.mark.parametrize(
@@ -99,7 +103,7 @@ def test_ids_that_are_no_site_are_named(folder):
     ],
 )
 def test_bad_distances_name_their_cause(folder, distances, cause):
-    assert cause in refusal(read_quietly, folder(distances))
+    assert cause in refusal(clrp.read, folder(distances))
 
 
 @pytest.mark.parametrize(
@@ -114,12 +118,12 @@ def test_bad_distances_name_their_cause(folder, distances, cause):
     ],
 )
 def test_other_labels_and_headers(folder, distances):
-    assert read_quietly(folder(distances)).costs.tolist() == COSTS
+    assert clrp.read(folder(distances)).costs.tolist() == COSTS
 
 
 def test_a_distance_outranks_a_time(folder):
     pairs = "dest,src,time,distance\na,D,60,1\nD,a,60,3\n"
-    assert read_quietly(folder(pairs, customers="id,demand\na,1")).costs.tolist() == [
+    assert clrp.read(folder(pairs, customers="id,demand\na,1")).costs.tolist() == [
         [0, 1],
         [3, 0],
     ]
@@ -129,8 +133,8 @@ def test_a_distance_outranks_a_time(folder):
 def test_a_matrix_with_no_labels_is_read_in_order(folder, labels):
     rows = [[k] * bool(labels) + row for k, row in enumerate(COSTS)]
     path = folder(labels + "\n".join(",".join(map(str, row)) for row in rows))
-    with pytest.warns(clrp.InputWarning, match="--matrix-order customers-first$"):
-        assert clrp.read(path).costs.tolist() == COSTS
+    assert "--matrix-order customers-first" in refusal(clrp.read, path)
+    assert clrp.read(path, matrix_order="depots-first").costs.tolist() == COSTS
     assert clrp.read(path, matrix_order="customers-first").costs[0].tolist() == [0, 5, 6]
 
 
@@ -142,28 +146,30 @@ PLACED = {
 
 def test_positions_tell_that_the_depots_come_last(folder):
     path = folder("0,2,14,6\n2,0,12,8\n14,12,0,20\n6,8,20,0\n", **PLACED)
-    assert read_quietly(path).costs[0].tolist() == [0, 6, 8, 20]
+    assert clrp.read(path).costs[0].tolist() == [0, 6, 8, 20]
 
 
 @pytest.mark.parametrize(
     "legs", [",1,2,3\n1,6,8,20\n", "Warehouse,Customer,km\n1,1,6\n1,2,8\n1,3,20\n"]
 )
-def test_legs_between_customers_are_estimated_if_none_is_given(folder, legs):
-    with pytest.warns(clrp.InputWarning) as caught:
-        assert clrp.read(path := folder(legs, **PLACED)).costs[1].tolist() == [6, 0, 2, 14]
-    assert "between customers, so they are estimated as 2 times" in str(caught[-1].message)
-    assert read_quietly(path, missing_trips="forbid").costs[1].tolist() == [6, 0, inf, inf]
+def test_legs_between_customers_are_estimated_on_request(folder, legs):
+    path = folder(legs, **PLACED)
+    assert "between customers" in refusal(clrp.read, path)
+    instance = clrp.read(path, missing_trips="estimate")
+    assert instance.costs[1].tolist() == [6, 0, 2, 14]
+    assert "2 times the straight distance" in assumed(instance)
+    assert clrp.read(path, missing_trips="forbid").costs[1].tolist() == [6, 0, inf, inf]
 
 
 def test_zeros_that_pad_a_triangle(folder):
     path = folder(",D,a,007\nD,0,0,0\na,3,0,0\n007,5,6,0\n")
-    assert read_quietly(path).costs.tolist() == [[0, 3, 5], [3, 0, 6], [5, 6, 0]]
+    assert clrp.read(path).costs.tolist() == [[0, 3, 5], [3, 0, 6], [5, 6, 0]]
     assert clrp.read(path, symmetric=False).costs[0].tolist() == [0, 0, 0]
 
 
-@pytest.mark.parametrize("word", ["null", "None", "NaN", "N/A"])
+@pytest.mark.parametrize("word", ["null", "None", "x"])
 def test_words_for_no_route(folder, word):
-    assert read_quietly(folder(MATRIX.replace("3", word))).costs[1, 0] == inf
+    assert clrp.read(folder(MATRIX.replace("3", word))).costs[1, 0] == inf
 
 
 def test_a_depot_and_a_customer_in_one_named_place(folder):
@@ -171,8 +177,8 @@ def test_a_depot_and_a_customer_in_one_named_place(folder):
         "customers": "id,city,demand\nK1,Bern,1\nK2,Chur,1\n",
         "depots": "id,city,capacity,rent,payload\nW1,Bern,9,0,9\n",
     }
-    with pytest.warns(clrp.InputWarning, match="one place: Bern"):
-        instance = clrp.read(folder(",Bern,Chur\nBern,0,7\nChur,8,0\n", **tables))
+    instance = clrp.read(folder(",Bern,Chur\nBern,0,7\nChur,8,0\n", **tables))
+    assert "the label 'Bern' are at one place" in assumed(instance)
     assert instance.costs.tolist() == [[0, 0, 7], [0, 0, 7], [8, 8, 0]]
 
 
@@ -184,14 +190,44 @@ def test_an_osrm_reply_is_matched_by_position(tmp_path):
     )
     points = [{"location": [8, north + 0.001], "distance": 111} for north in (47.2, 47, 47.1)]
     reply = {"code": "Ok", "sources": points, "destinations": points}
-    reply["distances"] = [[0, 5000, None], [2000, 0, 1000], [4500, 3000, 0]]
+    reply["distances"] = [[0, 25000, None], [24000, 0, 12000], [14500, 13000, 0]]
     path = file_of(tmp_path / "reply.json", json.dumps(reply))
     assert clrp.read(tmp_path, distances=path).costs.tolist() == [
-        [0, 1, 2],
-        [3, 0, 4.5],
-        [5, inf, 0],
+        [0, 12, 24],
+        [13, 0, 14.5],
+        [25, inf, 0],
     ]
     file_of(path, json.dumps(reply).replace("47.001", "46"))
     assert "no waypoint at the position of depot D" in refusal(clrp.read, tmp_path, distances=path)
     file_of(path, '{"code": "TooBig", "message": "Too many table coordinates"}')
     assert "refusal TooBig" in refusal(clrp.read, tmp_path, distances=path)
+
+
+SECONDS = [[0, 600], [1200, 0]]
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        {"distances": [[0, 5000], [6000, 0]], "times": SECONDS, "info": {"took": 1}},
+        {
+            "distances": [[0, 5], [6, 0]],
+            "durations": SECONDS,
+            "metadata": {"query": {"units": "km"}},
+        },
+        {"sources_to_targets": {"distances": [[0, 5], [6, 0]], "durations": SECONDS}},
+        {
+            "units": "miles",
+            "sources_to_targets": [
+                [{"distance": 0, "time": 0}, {"distance": 5 / 1.609344, "time": 600}],
+                [{"distance": 6 / 1.609344, "time": 1200}, {"distance": 0, "time": 0}],
+            ],
+        },
+    ],
+    ids=["GraphHopper", "openrouteservice", "concise Valhalla", "verbose Valhalla"],
+)
+def test_each_routers_reply_gives_kilometres_and_minutes(reply):
+    sites, options = ([{"id": "a", "demand": 1}], [{"id": "D"}]), {"matrix_order": "depots-first"}
+    instance = clrp.read_tables(*sites, distances=reply, service_time=5, **options)
+    assert instance.costs.ravel() == pytest.approx([0, 5, 6, 0])
+    assert instance.durations.tolist() == [[0, 10], [20, 0]]

@@ -9,7 +9,6 @@ import pytest
 import clrp
 from clrp.base import limits as base_limits
 from clrp.formats.files import limits
-from clrp.formats.grids import sizing, workbooks
 from tests.bench.samples import search, street, tour
 from tests.formats.benchmarks.test_benchmark_formats import SCHNEIDER, TEXTS
 from tests.formats.samples import CUSTOMERS, DEPOTS, NETWORK, file_of, folder_of, refusal
@@ -63,14 +62,13 @@ def test_a_stray_cell_does_not_blow_a_small_table_up(tmp_path):
     assert "9,005 rows of 9,001 columns are over the limit" in refusal(clrp.read, tmp_path)
 
 
-def test_a_sheet_is_given_up_as_soon_as_it_is_too_large(tmp_path, monkeypatch):
+def test_a_sheet_with_too_many_cells_is_refused(tmp_path, monkeypatch):
     book = openpyxl.Workbook()
     for row in range(1, 10):
         book.active.cell(row, 400, "x")
     book.save(path := tmp_path / "wide.xlsx")
-    for module in (limits, workbooks):
-        monkeypatch.setattr(module, "MOST_CELLS", 1000)
-    assert "3 rows of 400 columns are over the limit" in refusal(clrp.read, path)
+    monkeypatch.setattr(limits, "MOST_CELLS", 1000)
+    assert "9 rows of 400 columns are over the limit" in refusal(clrp.read, path)
 
 
 def edited_workbook(path, old, new):
@@ -81,10 +79,9 @@ def edited_workbook(path, old, new):
     return path
 
 
-def test_a_row_number_is_not_taken_on_its_word(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbooks, "_LAST_ROW", 1000)
+def test_a_row_number_is_not_taken_on_its_word(tmp_path):
     path = edited_workbook(tmp_path / "f.xlsx", b'<row r="3"', b'<row r="999999999999"')
-    assert "goes on past row 1,000" in refusal(clrp.read, path)
+    assert "row number overflow" in refusal(clrp.read, path)
 
 
 def test_a_whole_number_beyond_any_float_is_named():
@@ -102,17 +99,16 @@ def test_half_a_character_is_refused_and_a_whole_one_is_read(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["tables", "f.xlsx", "f.json", "f.dat", "f.txt", "f.vrp"])
-def test_a_long_file_is_refused_before_it_is_read(tmp_path, monkeypatch, name):
+def test_a_long_file_is_refused(tmp_path, monkeypatch, name):
     depot = clrp.Depot(1, x=0, y=0, vehicle_capacity=9)
     rule = clrp.Euclidean(rounding="nearest", decimals=int(name == "f.txt"))
     customers = [clrp.Customer(k + 2 - (name == "f.dat"), x=k, y=1, demand=1) for k in range(200)]
     instance = clrp.Instance([depot], customers, travel=None if name == "f.dat" else rule)
     clrp.write(instance, path := tmp_path / name)
-    monkeypatch.setattr(sizing, "_SMALL", 1000)
     monkeypatch.setattr("clrp.base.limits.MOST_CUSTOMERS", 200)
     assert len(clrp.read(path).customers) == 200
-    monkeypatch.setattr("clrp.base.limits.MOST_CUSTOMERS", 198)
-    assert "its customers are over the limit of 198" in refusal(clrp.read, path)
+    monkeypatch.setattr("clrp.base.limits.MOST_CUSTOMERS", 50)
+    assert "customers are over the limit of 50" in refusal(clrp.read, path)
 
 
 @pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
@@ -129,21 +125,8 @@ def test_a_long_file_is_refused_before_it_is_read(tmp_path, monkeypatch, name):
 )
 def test_the_count_of_a_csv_file_at_the_limit(tmp_path, monkeypatch, above, below):
     rows = "".join(f"{k + 1},{k},1,1\n" for k in range(200))
-    path = file_of(tmp_path / "customers.csv", f"{above}id,x,y,demand\n{rows}{below}")
-    monkeypatch.setattr(sizing, "_SMALL", 1000)
+    folder_of(tmp_path, customers=f"{above}id,x,y,demand\n{rows}{below}")
     monkeypatch.setattr("clrp.base.limits.MOST_CUSTOMERS", 200)
-    sizing.refuse_long_table(path, "customers", None)
+    assert len(clrp.read(tmp_path).customers) == 200
     monkeypatch.setattr("clrp.base.limits.MOST_CUSTOMERS", 199)
-    assert "over the limit" in refusal(sizing.refuse_long_table, path, "customers", None)
-
-
-def test_points_are_counted_across_the_pieces_of_a_file(tmp_path, monkeypatch):
-    point = {"type": "Feature", "geometry": {"type": "Point", "coordinates": [7, 47]}}
-    text = json.dumps({"type": "FeatureCollection", "features": [point] * 200})
-    path = file_of(tmp_path / "customers.geojson", text)
-    monkeypatch.setattr(sizing, "_SMALL", 1000)
-    monkeypatch.setattr(sizing, "_CHUNK", 5)
-    monkeypatch.setattr("clrp.base.limits.MOST_CUSTOMERS", 200)
-    sizing.refuse_long_table(path, "customers", None)
-    monkeypatch.setattr("clrp.base.limits.MOST_CUSTOMERS", 199)
-    assert "over the limit" in refusal(sizing.refuse_long_table, path, "customers", None)
+    assert "over the limit" in refusal(clrp.read, tmp_path)

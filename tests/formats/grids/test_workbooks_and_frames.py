@@ -48,8 +48,7 @@ def test_sheets_are_found_by_name_or_by_columns(tmp_path):
     path = workbook_of(
         tmp_path / "n.XLSX", Notes=[["Call Ann"]], Sheet2=rows_of(DEPOTS), KUNDEN=rows_of(CUSTOMERS)
     )
-    with pytest.warns(clrp.InputWarning, match="sheet Notes: is left out"):
-        assert_same(clrp.read(path))
+    assert_same(clrp.read(path))
 
 
 def test_a_workbook_keeps_the_zeros_that_a_cell_shows(tmp_path):

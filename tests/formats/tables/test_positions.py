@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 import clrp
-from tests.formats.samples import file_of, folder_of, read_quietly, refusal, strict
+from tests.formats.samples import file_of, folder_of, refusal, strict
 
 pytestmark = strict
 
@@ -32,21 +32,20 @@ def test_a_position_in_one_cell(tmp_path, title, cell):
     assert clrp.read(tmp_path).customers == (clrp.Customer("a", x=-1.55, y=53.81, demand=1),)
 
 
-def test_whole_numbers_in_one_cell_are_a_plane_with_a_warning(tmp_path):
-    with pytest.warns(clrp.InputWarning, match='--column lat_lon="position"'):
-        instance = clrp.read(folder_of(tmp_path, customers='id,position,demand\na,"(3, 4)",1\n'))
+def test_whole_numbers_in_one_cell_are_a_plane(tmp_path):
+    instance = clrp.read(folder_of(tmp_path, customers='id,position,demand\na,"(3, 4)",1\n'))
     assert instance.costs[0, 2] == 5
 
 
 @pytest.mark.parametrize(
-    ("customers", "depots", "warning"),
+    ("customers", "depots", "fault"),
     [
         (True, True, "next to nobody lives"),
-        (False, True, 'depots.latitude="lon" --column depots.longitude="lat"$'),
-        (True, False, 'customers.latitude="lon" --column customers.longitude="lat"$'),
+        (False, True, 'depots.latitude="lon" --column depots.longitude="lat", or'),
+        (True, False, 'customers.latitude="lon" --column customers.longitude="lat", or'),
     ],
 )
-def test_swapped_columns_are_noticed(tmp_path, customers, depots, warning):
+def test_swapped_columns_are_noticed(tmp_path, customers, depots, fault):
     right = clrp.read(folder_of(tmp_path, customers=SHOPS, depots=DEPOT))
     tables = {"customers": (SHOPS, customers), "depots": (DEPOT, depots)}
     columns = {}
@@ -54,15 +53,14 @@ def test_swapped_columns_are_noticed(tmp_path, customers, depots, warning):
         if swapped:
             file_of(tmp_path / f"{role}.csv", text.replace("lat,lon", "lon,lat"))
             columns |= {f"{role}.{field}": title for field, title in SWAPPED.items()}
-    with pytest.warns(clrp.InputWarning, match=warning):
-        clrp.read(tmp_path)
+    assert fault in refusal(clrp.read, tmp_path)
     assert clrp.read(tmp_path, columns=columns).sites == right.sites
 
 
 def test_one_swapped_row_is_named(tmp_path):
     customers = SHOPS + "d,53.2,-2.9,1\ne,-0.34,53.74,1\n"
-    with pytest.warns(clrp.InputWarning, match="customer e seem to be swapped"):
-        clrp.read(folder_of(tmp_path, customers=customers, depots=DEPOT))
+    folder_of(tmp_path, customers=customers, depots=DEPOT)
+    assert "customer e seem to be swapped" in refusal(clrp.read, tmp_path)
 
 
 @pytest.mark.parametrize("point", ["-1.29,36.82", "24.71,46.68", "9.03,38.74", "-33.92,18.42"])
@@ -136,7 +134,7 @@ def test_a_depot_leaves_a_dead_end_but_an_island_keeps_its_sites():
 
 def test_geojson_cuts_a_route_at_the_180th_meridian(tmp_path):
     depots = DEPOT.replace("53.7,-1.42", "-17,179")
-    instance = read_quietly(
+    instance = clrp.read(
         folder_of(tmp_path, customers="id,lat,lon,demand\na,-15,181,1", depots=depots)
     )
     clrp.save(clrp.Plan([("W", ["a"])]), tmp_path / "plan.geojson", instance=instance)

@@ -8,8 +8,8 @@ from tests.formats.samples import (
     CUSTOMERS,
     DEPOTS,
     assert_same,
+    assumed,
     folder_of,
-    read_quietly,
     refusal,
     strict,
 )
@@ -48,6 +48,10 @@ RESAVED = {
     "subtotals": CUSTOMERS.replace("3,-3", "Subtotal,,,2050.5\n3,-3")
     + "Subtotal,,,300\nGrand total,,,2350.5",
     "repeated header": CUSTOMERS.replace("3,-3", "id,x,y,demand\n3,-3"),
+    "Windows's code page": CUSTOMERS.encode("cp1252"),
+    "a row of units": CUSTOMERS.replace("demand\n", "demand\n,km,km,kg\n"),
+    "a note": CUSTOMERS + "Source: our sales\n",
+    "a stale total": CUSTOMERS + "Total,,,99\n",
     "id kept from Excel": CUSTOMERS.replace("007", '="007"'),
 }
 
@@ -57,48 +61,16 @@ def test_a_resaved_table_gives_the_same_instance(tmp_path, how):
     assert_same(clrp.read(folder_of(tmp_path, customers=RESAVED[how])))
 
 
-@pytest.mark.parametrize(
-    ("tables", "warning"),
-    [
-        ({"customers": CUSTOMERS.encode("cp1252")}, "read as cp1252, which gives 'Zürich'"),
-        ({"customers": CUSTOMERS.replace("demand\n", "demand\n,km,km,kg\n")}, "row 2: .* units"),
-        ({"customers": CUSTOMERS + "Source: our sales\n"}, "row 5: is taken for a note"),
-        ({"customers": CUSTOMERS + "Total,,,99\n"}, "row 5: is left out as a total"),
-        (
-            {
-                "customers": CUSTOMERS.replace("demand", "demand,Time window").replace(
-                    "300", "300,8-12"
-                )
-            },
-            "time windows are not applied; give a speed",
-        ),
-        ({"settings": "fuel price,300\n"}, "no such setting, .* 'fuel price'"),
-        ({"settings": "symmetric,no\nrounding,none\n", "shifts": "a,b\n"}, "shifts.csv"),
-        (
-            {
-                "customers": CUSTOMERS.replace("demand", "demand (kg)"),
-                "depots": DEPOTS.replace(",capacity", ",capacity (t)"),
-            },
-            "different units",
-        ),
-    ],
-)
-def test_what_is_assumed_or_left_out_is_named(tmp_path, tables, warning):
-    with pytest.warns(clrp.InputWarning, match=warning):
-        assert_same(clrp.read(folder_of(tmp_path, **tables)))
+def test_a_capacity_is_converted_to_the_unit_of_the_demand(tmp_path):
+    customers = CUSTOMERS.replace("demand", "demand (kg)")
+    depots = DEPOTS.replace(",capacity", ",capacity (t)").replace("000,", ",")
+    assert_same(instance := clrp.read(folder_of(tmp_path, customers=customers, depots=depots)))
+    assert instance.assumed == ("'capacity (t)' is multiplied by 1000",)
 
 
-@pytest.mark.parametrize("row", ["Total,1,1,5", "Total Energies,1,1,5"])
+@pytest.mark.parametrize("row", ["Total,1,1,5", "Total Energies,1,1,5", "Total,1,1,2350.5"])
 def test_a_customer_may_be_called_total(tmp_path, row):
     assert len(clrp.read(folder_of(tmp_path, customers=CUSTOMERS + row)).customers) == 4
-
-
-def test_a_total_with_a_place_of_its_own_is_kept_with_a_warning(tmp_path):
-    with pytest.warns(clrp.InputWarning, match="row 5: looks like a total"):
-        assert (
-            len(clrp.read(folder_of(tmp_path, customers=CUSTOMERS + "Total,1,1,2350.5")).customers)
-            == 4
-        )
 
 
 @pytest.mark.parametrize(
@@ -121,7 +93,7 @@ def test_faults_are_listed_together_by_file_row_and_column(tmp_path):
         "customers.csv, row 3, column B (x): is empty",
         "customers.csv, row 5, column A (id): customer 3 is already in row 4",
         "customers.csv, row 5, column D (demand): the demand must not be negative",
-        "depots.csv, row 3, column E (opening_cost): expected a number, not '#N/A'",
+        "depots.csv, row 3, column E (opening_cost): holds the spreadsheet error #N/A",
     ):
         assert fault in message
 
@@ -154,7 +126,7 @@ def test_faults_are_listed_together_by_file_row_and_column(tmp_path):
     ],
 )
 def test_bad_tables_name_their_cause(tmp_path, tables, cause):
-    assert cause in refusal(read_quietly, folder_of(tmp_path, **tables))
+    assert cause in refusal(clrp.read, folder_of(tmp_path, **tables))
 
 
 def test_an_ambiguous_number_is_refused_until_the_mark_is_given(tmp_path):
@@ -183,10 +155,14 @@ def test_which_column_is_the_id_and_which_the_name(tmp_path, titles):
 
 def test_latitudes_and_longitudes_in_any_notation(tmp_path):
     customers = "id;lat;lng;demand\n1;-33,875;151.125;1\n2;33°52'30\"S;151.125 E;1\n"
-    depots = DEPOTS.replace("x,y", "Latitude,Longitude")
+    depots = (
+        DEPOTS.replace("x,y", "Latitude,Longitude")
+        .replace(",0,0,", ",-24,150,")
+        .replace(",0,-10,", ",-34,150,")
+    )
     instance = clrp.read(folder_of(tmp_path, customers=customers, depots=depots))
     assert {(c.x, c.y) for c in instance.customers} == {(151.125, -33.875)}
-    assert instance.costs[0, 1] == pytest.approx(1111.95, abs=0.01)  # ten degrees of the equator
+    assert instance.costs[0, 1] == pytest.approx(1111.95, abs=0.01)  # ten degrees of a meridian
     folder_of(tmp_path, customers=customers.replace("lat;lng", "lng;lat"), depots=depots)
     assert "151.125 is no latitude: is it swapped" in refusal(clrp.read, tmp_path)
 
@@ -209,12 +185,14 @@ def test_settings_down_or_across(tmp_path, settings):
 
 
 def test_an_option_fills_the_depots_without_a_figure_of_their_own(tmp_path):
-    def capacities(warning, **options):
-        with pytest.warns(clrp.InputWarning, match=warning):
-            return [depot.vehicle_capacity for depot in clrp.read(tmp_path, **options).depots]
+    def capacities(said, **options):
+        instance = clrp.read(tmp_path, **options)
+        assert said in assumed(instance)
+        return [depot.vehicle_capacity for depot in instance.depots]
 
     folder_of(tmp_path)
-    assert capacities("replaces every depot's own", vehicle_capacity=9) == [9, 9]
+    assert capacities("replaces the vehicle capacity of every", vehicle_capacity=9) == [9, 9]
     folder_of(tmp_path, depots=DEPOTS.replace("900,2100", "900,"))
-    assert capacities("keeps its own .*: North", vehicle_capacity=9) == [2100, 9]
-    assert capacities("no vehicle capacity is given") == [2100, math.inf]
+    assert capacities("that has no vehicle capacity of its", vehicle_capacity=3000) == [2100, 3000]
+    assert capacities("holds any load") == [2100, math.inf]
+    assert "North has a higher vehicle capacity" in refusal(clrp.read, tmp_path, vehicle_capacity=9)

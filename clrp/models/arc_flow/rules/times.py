@@ -15,7 +15,7 @@ from clrp.compute.arrays import Arrays, IndexedRoute
 from clrp.models.arc_flow.rules.arcs import first_leg, last_leg, open_links
 from clrp.models.arc_flow.rules.fleets import limit_at, total_within, type_limits
 from clrp.operating.timetables import timetable
-from clrp.rules import Rule
+from clrp.schema import Rule
 
 _LATEST_MEANT = 28 * DAY  # a later closing time stands for none, and would only inflate each M
 
