@@ -11,8 +11,9 @@ from clrp.compute.neighbours import nearest
 
 # A stop's detour, as a share of the round trip to it. It sets how fast stops use up a shift or a
 # range: a higher share favours nearer depots.
-_DETOUR = 0.1
+_DETOUR = 0.02
 _WIDTH = 3.0  # of a route's area, in radii of a disc of its stops: more favours fewer depots
+_SERVING = 0.5  # of a shift, where that ends a route: more makes its area wider
 _SAMPLED_STOPS = 12  # of a route, to measure that disc: more measure it better, but slowly
 
 
@@ -23,10 +24,13 @@ def capped(costs: Floats, arrays: Arrays) -> Floats:
     return np.minimum(costs, 100 * arrays.longest_arc or 1.0)
 
 
-def customer_costs(arrays: Arrays, depots: Ints, customers: Ints) -> Floats:
+def customer_costs(
+    arrays: Arrays, depots: Ints, customers: Ints, widths: Floats | None = None
+) -> Floats:
     """Customer × depot: what each costs to serve, under the operating rules if there are any."""
     if not arrays.has_rules:
-        return service_costs(arrays, depots, customers, arrays.demands[customers])
+        return service_costs(arrays, depots, customers, arrays.demands[customers], widths)
+    widths = np.zeros(len(customers)) if widths is None else widths
     fleets = np.flatnonzero(np.isin(arrays.rules.depots, depots))
     homes, starts = np.unique(arrays.rules.depots[fleets], return_index=True)
     costs = np.empty((len(customers), len(depots)))
@@ -34,7 +38,8 @@ def customer_costs(arrays: Arrays, depots: Ints, customers: Ints) -> Floats:
     for part in batches(len(customers), len(fleets) + len(depots)):
         costs[part] = _unreachable(arrays, _round_trips(arrays, depots, customers[part]))
         if homes.size:
-            least = np.minimum.reduceat(_fleet_costs(arrays, fleets, customers[part]), starts, 1)
+            by_fleet = _fleet_costs(arrays, fleets, customers[part], widths[part])
+            least = np.minimum.reduceat(by_fleet, starts, 1)
             own = least[:, np.searchsorted(homes, depots[has_fleet])]
             costs[part, has_fleet] = np.minimum(own, costs[part, has_fleet])
     return costs
@@ -56,8 +61,10 @@ def service_costs(
 
 
 def route_widths(arrays: Arrays, customers: Ints, generator: np.random.Generator) -> Floats:
-    """At each of these customers, the width of the area whose demand fills a vehicle."""
+    """At each of these customers, the width of the area that fills a vehicle or a shift."""
     stops = arrays.n * min(1.0, arrays.largest_load / (arrays.total_demand or math.inf))
+    if arrays.has_rules and (service := arrays.rules.service_times.sum() / arrays.n):
+        stops = min(stops, _SERVING * arrays.rules.max_durations.max(initial=0) / service)
     share = min(1.0, _SAMPLED_STOPS / max(1.0, stops))
     sample = arrays.m + generator.choice(arrays.n, math.ceil(share * arrays.n), replace=False)
     nodes = arrays.m + customers
@@ -79,7 +86,7 @@ def _unreachable(arrays: Arrays, trips: Floats) -> Floats:
     return 2 * (arrays.opening_costs.max() + route + handling) + 1
 
 
-def _fleet_costs(arrays: Arrays, fleets: Ints, customers: Ints) -> Floats:
+def _fleet_costs(arrays: Arrays, fleets: Ints, customers: Ints, widths: Floats) -> Floats:
     """Customer × fleet: it pays for the largest share that it takes of any of the fleet's limits.
 
     The cost is infinite where a direct trip would break a rule.
@@ -103,6 +110,8 @@ def _fleet_costs(arrays: Arrays, fleets: Ints, customers: Ints) -> Floats:
     for used, room in uses:
         is_able &= used <= generous_limit(room)
         shares = np.maximum(shares, used / np.where(room > 0, room, np.inf))
-    routing = rules.route_costs[fleets] + rules.cost_factors[fleets] * trips
+    routing = rules.route_costs[fleets] + rules.cost_factors[fleets] * np.hypot(
+        trips, widths[:, None]
+    )
     handling = rules.handling_costs[depots] * arrays.demands[customers, None]
     return np.where(is_able, routing * shares + handling, np.inf)

@@ -160,7 +160,7 @@ def _costs(instance: Instance) -> Iterator[str]:
 
 
 def _types(instance: Instance) -> Iterator[str]:
-    unit = instance.units.distance or "units"
+    unit = _unit(instance)
     for v in instance.vehicles[:_MOST_TYPES]:
         held = [f"{figure(amount)} {kind}" for kind, amount in (v.capacities or {}).items()]
         held[:0] = [figure(v.capacity)] * (v.capacity < math.inf)
@@ -180,7 +180,7 @@ def _types(instance: Instance) -> Iterator[str]:
 
 
 def _rules(instance: Instance, account: Account) -> Iterator[str]:
-    customers, unit = instance.customers, instance.units.distance or "units"
+    customers, unit = instance.customers, _unit(instance)
     for kind, sites in (("customer", customers), ("depot", instance.depots)):
         if timed := [site for site in sites if site.earliest or site.latest < math.inf]:
             closes = [site.latest for site in timed if site.latest < math.inf]
@@ -207,6 +207,10 @@ def _rules(instance: Instance, account: Account) -> Iterator[str]:
         yield f"driving times come from {source}, and the longest is {span(longest)}"
 
 
+def _unit(instance: Instance) -> str:
+    return "km" if isinstance(instance.travel, GreatCircle) else instance.units.distance or "units"
+
+
 def _span(minutes: float) -> str:
     return span(minutes) if minutes < math.inf else "any time"
 
@@ -230,7 +234,7 @@ def _units(instance: Instance) -> Iterator[str]:
 
 def _travel(instance: Instance, account: Account) -> str:
     rule = instance.travel
-    unit = "km" if isinstance(rule, GreatCircle) else instance.units.distance or "unit"
+    unit = _unit(instance)
     price = f"at {getattr(rule, 'scale', account.cost_per_distance):.4g} a {_ONE.get(unit, unit)}"
     if instance.vehicles and all(v.cost_per_distance is not None for v in instance.vehicles):
         price = "at each vehicle type's own price"

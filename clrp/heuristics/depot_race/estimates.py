@@ -7,7 +7,7 @@ from clrp.compute.arrays import Arrays
 from clrp.compute.loads import load_limit
 from clrp.heuristics.depot_race.transport import scarcity_prices
 from clrp.heuristics.ruin_recreate.tours import DepotSet
-from clrp.heuristics.service import customer_costs
+from clrp.heuristics.service import customer_costs, route_widths
 
 
 class Estimates:
@@ -16,7 +16,10 @@ class Estimates:
     def __init__(self, arrays: Arrays) -> None:
         self._arrays = arrays
         depots, customers = np.arange(arrays.m), np.arange(arrays.n)
-        self._service = customer_costs(arrays, depots, customers).T.copy()
+        widths = (
+            route_widths(arrays, customers, np.random.default_rng(0)) if arrays.has_rules else None
+        )
+        self._service = customer_costs(arrays, depots, customers, widths).T.copy()
         loaded = arrays.demands > 0
         self._loads = arrays.demands[loaded]
         self._rates = np.ascontiguousarray((self._service[:, loaded] / self._loads).T)

@@ -25,7 +25,6 @@ _TRIES = 3  # of the swaps that look best for one depot; four times as many addi
 _ADDING_PERIOD = 10  # depots are tried for a swap, before additions are tried again
 _STARTS, _LEAST_STARTS = 2, 20  # searches for each set that is asked for, and in all
 _MARKUPS = (0.8, 1.45)  # of opening costs: a wider range gives more varied sets, and worse ones
-_RULED_MARKUP = 1.1  # with rules the routes' areas are unknown, and direct trips overrate a depot
 _MOST_WORK = 3e9  # looks at a pair. Work is counted, not timed, so that runs can be repeated.
 _NOBODY = -1
 _by_cost = attrgetter("cost")
@@ -68,9 +67,7 @@ class _Location:
         m, n = arrays.m, arrays.n
         self._arrays, self._generator = arrays, generator
         self._usable = arrays.max_vehicles > 0
-        self._opening_costs = (
-            markup * (_RULED_MARKUP if arrays.has_rules else 1) * arrays.opening_costs
-        )
+        self._opening_costs = markup * arrays.opening_costs
         # A depot that is forced open counts against the limit even if it has no vehicles.
         self._most = arrays.max_depots - int((arrays.forced_open & ~self._usable).sum())
         self._forced = np.flatnonzero(arrays.forced_open & self._usable)
@@ -81,11 +78,11 @@ class _Location:
         groups = nearest(arrays.instance, m + np.arange(n), m + centres, 1)[:, 0]
         self._demands = np.bincount(groups, arrays.demands, count).astype(np.float64)
         self._service = np.empty((m, count))
-        widths = None if arrays.has_rules else route_widths(arrays, centres, generator)
+        widths = route_widths(arrays, centres, generator)
         for part in batches(m, count):
             depots = np.arange(m)[part]
             if arrays.has_rules:
-                self._service[part] = _sampled_costs(arrays, depots, centres, groups).T
+                self._service[part] = _sampled_costs(arrays, depots, centres, groups, widths).T
             else:
                 self._service[part] = service_costs(
                     arrays, depots, centres, self._demands, widths
@@ -192,13 +189,17 @@ class _Location:
         return Choice(depots, prices, value + self._opening_costs[depots].sum())
 
 
-def _sampled_costs(arrays: Arrays, depots: Ints, centres: Ints, groups: Ints) -> Floats:
+def _sampled_costs(
+    arrays: Arrays, depots: Ints, centres: Ints, groups: Ints, widths: Floats
+) -> Floats:
     """Group × depot. Its members differ in their windows and ties, so as many as may be count."""
     step = 1 + arrays.n * len(arrays.rules.fleets) // _MOST_SAMPLED
     sample = np.union1d(centres, np.arange(0, arrays.n, step))
     owners, costs = groups[sample], np.zeros((len(centres), len(depots)))
     weights = np.bincount(groups)[owners] / np.bincount(owners)[owners]
-    np.add.at(costs, owners, weights[:, None] * customer_costs(arrays, depots, sample))
+    np.add.at(
+        costs, owners, weights[:, None] * customer_costs(arrays, depots, sample, widths[owners])
+    )
     return costs
 
 

@@ -12,14 +12,16 @@ import clrp
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget, Clock
 from clrp.heuristics import DepotRace
+from clrp.heuristics.depot_race.depot_sets import DepotSets
 from clrp.heuristics.depot_race.partitioning import recombined
+from clrp.heuristics.regions.location import choose_depots
 from clrp.heuristics.ruled.annealer import Annealer
 from clrp.heuristics.ruled.route_table import empty_table
 from clrp.heuristics.ruled.tours import Candidate, fleet_tour
 from clrp.heuristics.service import customer_costs
 from tests.rule_support import RULE_BENCHMARKS, clean_tables, tiny_ruled_instance
 from tests.soundness.brute_force import ruled_brute_force
-from tests.support import needs_benchmarks
+from tests.support import SHARED, needs_benchmarks
 
 SEEDS = int(os.environ.get("CLRP_RULE_SEEDS", "25"))
 
@@ -108,6 +110,27 @@ def test_sets_that_the_bounds_rule_out_get_no_runs(monkeypatch):
     monkeypatch.setattr(Annealer, "run", record)
     list(DepotRace()._search(arrays, budget, start))
     assert set(tried) == {frozenset(i for i, _ in arrays.routes(start))}
+
+
+def test_a_shift_that_cannot_bind_leaves_the_choice_of_depots_alone():
+    plain = clrp.generate(400, 20, seed=1)
+    plain = replace(
+        plain, depots=[replace(d, capacity=np.inf, vehicle_capacity=1500) for d in plain.depots]
+    )
+    chosen = [
+        choose_depots(Arrays(each), Budget(Clock(), 600), np.random.default_rng(0))
+        for each in (plain, replace(plain, speed=60, max_duration=10**7))
+    ]
+    assert set(chosen[0].depots) == set(chosen[1].depots)
+    assert chosen[1].cost == pytest.approx(chosen[0].cost, rel=0.02)
+
+
+@needs_benchmarks
+def test_a_few_large_depots_rank_beside_many_small_ones():
+    instance = clrp.read(SHARED / "cases/sizes/wholesaler.json")
+    arrays, plan = Arrays(instance), clrp.read_plan(SHARED / "cases/sizes/wholesaler-plan.json")
+    best = frozenset(i for i, _ in arrays.routes(plan))
+    assert best in DepotSets(arrays).ranked(Budget(Clock(), 600))[:16]
 
 
 def test_a_depot_that_cannot_reach_a_customer_in_a_shift_is_no_bargain():
