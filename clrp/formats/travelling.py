@@ -30,6 +30,7 @@ from clrp.sites import site_name
 from clrp.travel import Euclidean, GreatCircle
 
 _USUAL_SNAP = 2.0  # km: further than any gate lies from a road, and nearer than the next town
+_ALIKE = (("miles", "km"), (None, "miles"))  # a guess, and a fitting unit that allows it
 _FOR_TABLES = ("symmetric", "matrix_order", "missing_trips", "duration_unit")
 _CHECK_SECONDS = 5.0  # for whether the shortest roads are too slow
 
@@ -95,10 +96,9 @@ def doubt_travel(
     is_placed = instance.geographic and all(site.x is not None for site in instance.sites)
     if measures.is_distance_guessed and is_placed and isinstance(instance.travel, np.ndarray):
         unit = presumed_unit(instance.costs / (travel_scale_of(instance) or 1), instance.sites)
-        if unit and unit != measures.distance and (unit, measures.distance) != ("km", "miles"):
-            cause = (
-                f"a figure is in {measures.distance}, but they fit the sites' positions as {unit}"
-            )
+        guess = measures.distance or "km"
+        if unit and unit != guess and (measures.distance, unit) not in _ALIKE:
+            cause = f"a figure seems to be in {guess}, but they fit the sites' positions as {unit}"
             account.doubt("the distances", cause, f"give --distance-unit {unit}")
     is_chosen = "route_by" in settings or getattr(instance.travel, "quickest", False)
     if is_chosen or account.faults or (best := on_the_best_roads(instance)) is None:

@@ -154,10 +154,14 @@ def _doubt_zeros(place: str, costs: Floats, context: Context) -> None:
             "if 0 stands for the way back, give --symmetric yes, or else --symmetric no"
         )
     is_nowhere = (costs == 0).all(axis=0) & (costs == 0).all(axis=1)
+    if context.ruler and context.depots < min(len(sites), 300) and not is_nowhere.any():
+        straight = straight_distances(sites, context.ruler, slice(context.depots, 300))
+        is_free = ((costs == 0) & (costs.T == 0))[:, context.depots : 300]
+        is_nowhere = (is_free & (straight > straight.mean() / 2)).any(axis=1)
     if positive.any() and is_nowhere.any() and "symmetric" not in context.settings:
         names = marked_sites(sites, is_nowhere)
         faults.add(
-            f"{place}: every trip to and from {names} is 0, though the others lie apart, as when "
+            f"{place}: trips to and from {names} are 0, though the sites lie apart, as when "
             "a router cannot find a site; mend those figures"
         )
 

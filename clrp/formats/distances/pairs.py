@@ -99,9 +99,8 @@ def _matrix(
                 figures[pair] = figure
             elif earlier != figure:
                 verb = "takes" if field == _TIME else "costs"
-                table.account.faults.add(
-                    f"{table.place(row, field)}: this pair already {verb} {earlier:g}"
-                )
+                fault = f"this pair already {verb} {earlier:g}"
+                table.account.faults.add(f"{table.place(row, field)}: {fault}")
     for label in labels.shared:
         together = labels.matches(label)
         figures[np.ix_(together, together)] = 0

@@ -11,6 +11,7 @@ from clrp.travel import GreatCircle, Metric
 
 _SAMPLE = 300  # sites
 _DETOURS = 0.95, 20  # the least and the most times the straight line that roads are long
+_LEAST_FIT = 0.4  # correlation with the straight line: even among fjords, roads have more
 _SPEEDS = 2.0, 250.0  # km/h: the least and the most on a usual trip
 
 
@@ -44,6 +45,10 @@ def doubt_distances(
 ) -> None:
     """No road is shorter than the great circle. A matrix with no unit may be one of prices."""
     ratios = _detours(costs, sites)
+    is_telling = len(sites) >= 8 and not np.isnan(ratios).all()
+    if is_telling and _fit(costs, sites, GreatCircle()) < _LEAST_FIT:
+        cause = "its trips bear no relation to the sites' positions"
+        return account.doubt(place, cause, "check its labels, or ignore the positions")
     if unit is None or np.isnan(ratios).all():
         return
     ratios *= conversion(unit, "km") or 1
@@ -102,6 +107,7 @@ def _fit(costs: Floats, sites: Sites, ruler: Metric) -> float:
     """The correlation of the costs with straight distances."""
     costs, straight = costs[:, _sample(sites)], straight_distances(sites, ruler, _sample(sites))
     known = np.isfinite(costs) & (costs > 0)
+    known &= costs < 100 * np.median(costs[known]) if known.any() else known  # and so no 99999
     if known.sum() < 3 or not (np.ptp(costs[known]) and np.ptp(straight[known])):
         return 1.0
     return float(np.corrcoef(costs[known], straight[known])[0, 1])

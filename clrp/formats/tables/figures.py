@@ -34,8 +34,8 @@ def add_figures(table: Table, records: list[Record], measures: Measures) -> None
 
 def add_ties(table: Table, records: list[Record], ties: Mapping[str, Names]) -> None:
     for field in ("depots", "vehicles", "end_depot"):
-        rows = [(r, record) for r, record in zip(table.rows, records, strict=True)]
-        rows = [(r, record) for r, record in rows if table.cell(r, field) is not None]
+        pairs = zip(table.rows, records, strict=True)
+        rows = [(r, record) for r, record in pairs if table.cell(r, field) is not None]
         if rows and field == "vehicles" and field not in ties:
             title = table.header.title(field)
             table.account.faults.add(

@@ -240,6 +240,4 @@ def _meet_depots(
             continue
         moved.append(record["id"])
     if moved:
-        account.assume(
-            f"to meet the depots' hours, customer {listing(moved)} is served after midnight"
-        )
+        account.assume(f"for the depots' hours, customer {listing(moved)} is served after midnight")

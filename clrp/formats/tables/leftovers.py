@@ -52,7 +52,9 @@ def objection(title: object, cells: Iterable[Cell], role: str = "") -> str | Non
         return f"is about {topic}, which clrp does not model"
     if role in _SERVED and mentions(title, "features"):
         return "asks something of the vehicles, but no table of vehicles has a column to match it"
-    if is_flag and role != "vehicles":  # what no customer asks of a vehicle does not matter
+    if role == "vehicles" and is_flag and mentions(title, "features"):
+        return None  # what no customer asks of a vehicle does not matter
+    if is_flag:
         return "tells some rows from others, and clrp does not know how they differ"
     if 2 * figures >= len(stating) and not (role and all(says(c, "yes") for c in stating)):
         return "holds figures that clrp has no place for"

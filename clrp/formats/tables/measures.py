@@ -28,7 +28,7 @@ from clrp.sites import as_limit
 _UNKNOWN = Units()
 _WORKING_DAYS = 250  # five days a week, less two weeks of holidays
 _WITH_UNIT = re.compile(r"([^\d-]{0,4}?) ?(-?\d(?:[\d.,' ]*\d)?) ?(\D.{0,30})")
-_LEAST_METRES = {Kind.SPEED: 200, Kind.LENGTH: 2000}  # less is surely meant in kilometres
+_LEAST_METRES = {Kind.SPEED: 200, Kind.LENGTH: 1000}  # less is surely meant in kilometres
 
 
 class Measures:
@@ -196,9 +196,7 @@ class Measures:
         of_demand = next((p for f, p in self._periods.values() if f.name == "demand"), None)
         if periods <= {Period("day")} or periods == {of_demand} == {Period("week")}:
             return periods.pop().name if periods else None
-        facts = ", ".join(
-            f"{title} is for {period}" for title, (_, period) in self._periods.items()
-        )
+        facts = ", ".join(f"{title} is for {p}" for title, (_, p) in self._periods.items())
         self._account.faults.add(
             f"{facts}, but a plan is for one round of deliveries; to convert them, give --period "
             + ("week" if of_demand == Period("week") else "day")
@@ -207,16 +205,18 @@ class Measures:
 
     def _doubt_bare(self, field: Field, value: float, title: str, place: str) -> None:
         """A figure with no unit, which would make no sense in the usual one."""
-        is_unsaid = not {"time_unit", "distance_unit"}.intersection(self._settings)
+        is_metres = (self._settings.word("distance_unit") or self.distance) == "metres"
+        is_tiny = 0 < value < _LEAST_METRES.get(field.kind, 0)
+        self.is_distance_guessed |= is_tiny and self.distance is None
         if field.name == "max_duration" and 0 < value <= 24 and "time_unit" not in self._settings:
             remedy = f"write {value:g}h or {value:g}min, or give --time-unit minutes"
             self._account.doubt(place, f"{title!r} allows only {value:g} minutes", remedy)
         if field.name == "service_time" and value > 240 and "time_unit" not in self._settings:
             remedy = "give --time-unit seconds or --time-unit minutes"
             self._account.doubt(place, f"{title!r} would be over four hours in minutes", remedy)
-        if is_unsaid and self.distance == "metres" and value < _LEAST_METRES.get(field.kind, 0):
+        if is_metres and is_tiny:
             cause = f"the distances are in metres, so {title!r} is only {value:g} metres"
-            remedy = "add km or km/h to it, or give --distance-unit km"
+            remedy = "add its unit, such as km or km/h"
             self._account.doubt(place, cause + " an hour" * (field.kind == Kind.SPEED), remedy)
 
 

@@ -31,9 +31,11 @@ def open_fleet(grid: Grid, reading: Reading) -> Header:
 
     def fits(field: str, column: int) -> bool:
         cells = header.sample(column)
-        is_flag = all(not is_figure(c) and (says(c, "yes") or says(c, "no")) for c in cells)
         is_range = any(re.search(r"\d ?[-–] ?\d", str(c)) for c in cells)
-        return not {"max_duration": is_range, "count": is_flag}.get(field)
+        is_answer = all(says(c, "yes") or says(c, "no") for c in cells)
+        is_flag = is_answer and not any(map(is_figure, cells))
+        misfits = {"max_duration": is_range, "count": is_flag, "out_of_service": not is_answer}
+        return not misfits.get(field)
 
     header.match(VEHICLES, fits)
     header.match({"in_service": ["available"], "window": ["shift|workinghours"]})
@@ -49,10 +51,9 @@ def open_fleet(grid: Grid, reading: Reading) -> Header:
 def fleet_table(header: Header, reading: Reading) -> tuple[Table, list[Record]]:
     """With the ids and names of the vehicles that are in service."""
     table = Table(header, reading, [f for f in header.columns if re.search("cost|capacity", f)])
-    if "in_service" in table.columns:
-        idle = [row for row in table.rows if table.read(row, "in_service", _is_idle)]
-        table.rows = [row for row in table.rows if row not in idle]
-        if idle:
+    for field, idle_if in (("in_service", "no"), ("out_of_service", "yes")):
+        if idle := [row for row in table.rows if table.read(row, field, _answer) == idle_if]:
+            table.rows = [row for row in table.rows if row not in idle]
             names = listing(table.cell(row, "id") or f"row {row + 1}" for row in idle)
             table.account.assume(f"vehicle {names} is not in service, and is not used")
     if not 0 < len(table.rows) <= _MOST_ROWS or any(map(is_figure, header.titles)):
@@ -189,7 +190,7 @@ def _lists_single_vehicles(table: Table, records: list[Record]) -> bool | None:
     return len(figures) < len(records) or (None if may_be_single else False)
 
 
-def _is_idle(cell: Cell) -> bool:
-    if cell is not None and not (says(cell, "yes") or says(cell, "no")):
-        raise InputError(f"expected yes or no for whether it is in service, not {cell!r}")
-    return cell is not None and says(cell, "no")
+def _answer(cell: Cell) -> str | None:
+    if (found := next((a for a in ("yes", "no") if says(cell, a)), None)) or cell is None:
+        return found
+    raise InputError(f"expected yes or no for whether it is in service, not {cell!r}")

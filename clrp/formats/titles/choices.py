@@ -77,9 +77,7 @@ class Choices:
         if (place not in self._titles and (None, field) not in self._titles) or table:
             self._titles.setdefault(place, title.strip())
             if title.strip():
-                self._unused[place] = (
-                    f"{option(name, title)}: no table that clrp read has that column"
-                )
+                self._unused[place] = f"{option(name, title)}: no table has that column"
 
     def ignore(self, title: str) -> None:
         self._ignored.append(title := title.strip())

@@ -98,7 +98,7 @@ def unit_of(title: str) -> Unit:
     # A short word that begins a title is no unit: "min load", "t start".
     name = take(spellings, r"(?:\bin |(?!^(?:\w|min|std) +[a-z]))")[0]
     if name is None and (plural := re.search(r"bracket (?:in )?([a-z]{3,}s) +unbracket", text)):
-        name = plural[1]
+        name = next((n for n, form in _NOUNS.items() if re.fullmatch(form, plural[1])), plural[1])
     said = (each for each, forms in _DIMENSIONS.items() if re.search(rf"\b({forms})\b", text))
     return Unit(
         name=name,

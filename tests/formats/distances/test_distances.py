@@ -231,3 +231,20 @@ def test_each_routers_reply_gives_kilometres_and_minutes(reply):
     instance = clrp.read_tables(*sites, distances=reply, service_time=5, **options)
     assert instance.costs.ravel() == pytest.approx([0, 5, 6, 0])
     assert instance.durations.tolist() == [[0, 10], [20, 0]]
+
+
+def test_a_matrix_is_checked_against_the_positions():
+    shops = [{"id": k, "lat": 47 + k / 9, "lon": 8 + k % 3 / 9, "demand": 1} for k in range(1, 10)]
+    sites, ids = (shops, [{"id": 0, "lat": 47, "lon": 8}]), list(range(10))
+    km = 1.3 * clrp.read_tables(*sites).costs
+
+    def read(matrix, labels=ids, **options):
+        table = {"id": labels} | dict(zip(map(str, labels), matrix.tolist(), strict=True))
+        return clrp.read_tables(*sites, distances=table, **options)
+
+    assert "bear no relation" in refusal(read, km, [0, 9, 1, 8, 2, 7, 3, 6, 4, 5])
+    assert "--distance-unit metres" in refusal(read, 1000 * km, max_distance=300)
+    assert "only 300 metres" in refusal(read, 1000 * km, max_distance=300, distance_unit="metres")
+    assert read(1000 * km, max_distance="300 km", distance_unit="metres").max_distance == 300_000
+    km[1, 9] = km[9, 1] = 0
+    assert "are 0, though the sites lie apart" in refusal(read, km)

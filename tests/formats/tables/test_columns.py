@@ -82,8 +82,8 @@ def test_a_table_with_no_header_is_read_by_column_numbers(tmp_path):
 @pytest.mark.parametrize(
     ("columns", "cause"),
     [
-        ({"demand": "mass"}, "no table that clrp read has that column"),
-        ({"name": "Shop"}, "no table that clrp read has that column"),
+        ({"demand": "mass"}, "no table has that column"),
+        ({"name": "Shop"}, "no table has that column"),
         ({"colour": "x"}, "clrp has no field 'colour'"),
         ({"customers": "shops"}, 'choose with --column customers="customers"'),
     ],

@@ -46,6 +46,16 @@ def test_each_real_vehicle_drives_one_route_from_its_home(tmp_path):
     assert "KL56 MNO is not in service" in assumed(instance)
 
 
+def test_no_yes_or_no_of_a_vehicle_is_passed_over_unless_it_is_a_feature(tmp_path):
+    def read(title):
+        fleet = f"id,capacity,{title}\nvan,2000,TRUE\ntruck,3000,FALSE\n"
+        return [v.id for v in clrp.read(folder_of(tmp_path, vehicles=fleet)).vehicles]
+
+    assert read("In maintenance") == read("out_of_service") == ["truck"]
+    assert read("Tail lift") == ["van", "truck"]
+    assert "tells some rows from others" in refusal(read, "Booked")
+
+
 def test_numbered_vehicles_may_be_types(tmp_path):
     folder_of(tmp_path, vehicles="id,capacity,depot\nV1,2000,North\nV2,3000,North\n")
     assert "one vehicle or a type" in refusal(clrp.read, tmp_path)
