@@ -15,6 +15,7 @@ from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget, Clock
 from clrp.models import ThreeIndex, TwoIndex
 from clrp.models.bounds.packing import pack
+from clrp.runtime.infeasibility import on_the_best_roads
 from clrp.runtime.reach import Reach
 from clrp.runtime.relaxing.relaxation import relax
 from clrp.runtime.run import Run
@@ -75,10 +76,26 @@ class Case:
         plans = sorted(best_by_depots(self.instance, priced).values(), key=lambda each: each.cost)
         return clrp.Plan(plans[0].routes) if plans else None
 
+    @cached_property
+    def on_best_roads(self):
+        return on_the_best_roads(self.instance)
+
+    @cached_property
+    def has_plan_by_another_way(self):
+        return self.on_best_roads is not None and Case(self.seed, self.on_best_roads).best
+
     def judge(self, result, *, is_exact):
         assert result.warnings == ()
         if self.best is None:
-            assert result.status in ("infeasible", "infeasible" if is_exact else "unknown")
+            # On roads, a proof for the ways that are driven is not yet one for every way.
+            is_partial = result.status == "unknown" and "on the shortest ways" in str(result.reason)
+            assert not is_partial or self.on_best_roads is not None
+            assert (
+                result.status == "infeasible"
+                or is_partial
+                or (result.status == "unknown" and not is_exact)
+            )
+            assert result.status != "infeasible" or not self.has_plan_by_another_way
             return
         least = self.best.cost
         assert result.status != "infeasible", f"a plan costs {least}, yet {result.reason}"
