@@ -17,7 +17,7 @@ import clrp
 from benchmarks.instances import ROOT
 from benchmarks.table import Record, Task
 from clrp.compute.arrays import Arrays
-from clrp.instance import geometry_of
+from clrp.problem.instance import geometry_of
 
 _PATIENCE = 900  # seconds past its limit after which a run has hung, even one that must compile
 _COMPILING = "Compiling for first use"

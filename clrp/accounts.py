@@ -8,11 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from clrp.base.wording import cost_title, figure, names_of
-from clrp.instance import Customer, Depot, Instance, driving_of, geometry_of, travel_scale_of
-from clrp.operating.timetables import Timetable, timetable
-from clrp.plan import Id, Plan, Route
-from clrp.rules import Fleet, fleets_at, load_kinds
-from clrp.travel import Euclidean, GreatCircle
+from clrp.problem.instance import (
+    Customer,
+    Depot,
+    Instance,
+    driving_of,
+    geometry_of,
+    travel_scale_of,
+)
+from clrp.problem.plan import Id, Plan, Route
+from clrp.problem.rules import Fleet, fleets_at, load_kinds
+from clrp.problem.timetables import Timetable, timetable
+from clrp.problem.travel import Euclidean, GreatCircle
 
 
 @dataclass(frozen=True)

@@ -14,11 +14,18 @@ from clrp.base.numeric import LOAD_TOLERANCE, TIME_TOLERANCE, show
 from clrp.base.times import clock, span
 from clrp.base.wording import figure, listed
 from clrp.errors import InputError
-from clrp.instance import Customer, Depot, Instance, driving_of, geometry_of, travel_scale_of
-from clrp.operating.timetables import timetable
-from clrp.plan import Id, Plan
-from clrp.rules import Fleet, allows, fleets_at
-from clrp.sites import called, site_name
+from clrp.problem.instance import (
+    Customer,
+    Depot,
+    Instance,
+    driving_of,
+    geometry_of,
+    travel_scale_of,
+)
+from clrp.problem.plan import Id, Plan
+from clrp.problem.rules import Fleet, allows, fleets_at
+from clrp.problem.sites import called, site_name
+from clrp.problem.timetables import timetable
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,9 +12,9 @@ from numpy.random import RandomState
 from clrp.base.limits import require_size
 from clrp.base.numeric import Floats, Ints, as_amount, as_count, show
 from clrp.errors import InputError
-from clrp.instance import Instance
-from clrp.operating.vehicles import VehicleType
-from clrp.travel import HUNDREDTHS_UP
+from clrp.problem.instance import Instance
+from clrp.problem.travel import HUNDREDTHS_UP
+from clrp.problem.vehicles import VehicleType
 
 _SIDE = 50  # of the square map, as in the files of Prins et al. (2006)
 _LEAST_DEMAND, _MOST_DEMAND = 11, 20  # as that paper states

@@ -10,8 +10,8 @@ from clrp.base.numeric import COST_TOLERANCE
 from clrp.base.wording import listed, money, names_of, notebook_summary, one_line, rough_percent
 from clrp.checking import check
 from clrp.errors import listing
-from clrp.instance import Instance, with_choices
-from clrp.plan import Id, Plan
+from clrp.problem.instance import Instance, with_choices
+from clrp.problem.plan import Id, Plan
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Verdict = Literal["optimal", "improvable", "unproved", "invalid"]

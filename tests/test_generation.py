@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import clrp
-from clrp.rules import ALL_RULES, rules_of
-from clrp.schema import Rule
+from clrp.problem.rules import ALL_RULES, rules_of
+from clrp.problem.schema import Rule
 from tests.support import brute_force
 
 GROUPS = {"S1": (10, 5), "S2": (20, 5), "S3": (30, 5), "M2": (20, 10), "M3": (30, 10)}

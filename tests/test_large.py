@@ -10,7 +10,7 @@ from clrp.base import limits
 from clrp.bench.entries import fingerprint
 from clrp.compute.neighbours import nearest
 from clrp.heuristics import DepotRace
-from clrp.travel import Metric
+from clrp.problem.travel import Metric
 from tests.support import tiny_instance
 
 

@@ -9,9 +9,9 @@ import pytest
 
 import clrp
 from clrp.base.times import as_minutes, clock, span
-from clrp.operating.timetables import timetable
-from clrp.rules import rules_of
-from clrp.schema import Rule
+from clrp.problem.rules import rules_of
+from clrp.problem.schema import Rule
+from clrp.problem.timetables import timetable
 from tests.rule_support import RULE_BENCHMARKS, RULE_CASES, clean_tables, needs_rule_cases
 from tests.soundness.brute_force import ruled_brute_force
 

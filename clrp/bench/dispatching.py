@@ -14,7 +14,7 @@ from clrp.bench.measuring import measure_bound, measure_search
 from clrp.checking import check
 from clrp.cluster.parcels import JobInterruptedError, lightened
 from clrp.cluster.pool import Pool, WorkerDiedError
-from clrp.instance import Instance
+from clrp.problem.instance import Instance
 from clrp.runtime.scoreboard import summarise
 
 _POLL = 0.2  # seconds between looks for new workers: fewer start them sooner, but ask more often

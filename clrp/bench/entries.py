@@ -11,7 +11,7 @@ import clrp
 from clrp.base.decoding import PathLike
 from clrp.errors import InputError, located
 from clrp.formats.digest import rule_bytes
-from clrp.instance import Customer, Depot, Instance, geometry_of
+from clrp.problem.instance import Customer, Depot, Instance, geometry_of
 
 Source = PathLike | Instance
 Sources = Source | Iterable[Source] | Mapping[str, Source]

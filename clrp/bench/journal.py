@@ -11,8 +11,8 @@ from clrp.base.writing import require_writable, write_file
 from clrp.checking import check
 from clrp.errors import InputError, located
 from clrp.formats.plan_json import route_fields
-from clrp.instance import Instance
-from clrp.plan import Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Plan
 from clrp.result import Result
 
 FORMAT = 1

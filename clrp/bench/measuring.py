@@ -16,10 +16,10 @@ from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.errors import describe_error
 from clrp.heuristics.method import Method, UserMethod, run_method
-from clrp.instance import Instance
-from clrp.plan import Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Plan
+from clrp.problem.rules import ALL_RULES, TIME_RULES, require_support, rules_of
 from clrp.result import Result
-from clrp.rules import ALL_RULES, TIME_RULES, require_support, rules_of
 from clrp.runtime.run import ProgressCallback, stragglers
 
 _WARM_UP_SECONDS = 1.0  # long enough to reach each kernel, and paid once for each method

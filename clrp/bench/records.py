@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from clrp.base.numeric import COST_TOLERANCE
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,16 +13,16 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 from typer import Argument, Option
 
 import clrp
-from clrp import schema
 from clrp.errors import printable
+from clrp.problem import schema
 
 if TYPE_CHECKING:
-    from clrp.comparing import Comparison
     from clrp.formats.account import Account
-    from clrp.instance import Instance
-    from clrp.plan import Plan
+    from clrp.problem.instance import Instance
+    from clrp.problem.plan import Plan
     from clrp.reports.studies.records import Study
     from clrp.result import Result
+    from clrp.studies.comparing import Comparison
 
 Item = TypeVar("Item", bound="Result | Comparison | Study")
 

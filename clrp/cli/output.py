@@ -14,10 +14,10 @@ from clrp.errors import Faults
 
 if TYPE_CHECKING:
     from clrp.cli.loading import Loaded
-    from clrp.comparing import Comparison
-    from clrp.instance import Instance
+    from clrp.problem.instance import Instance
     from clrp.reports.studies.records import Study
     from clrp.result import Result
+    from clrp.studies.comparing import Comparison
 
 _DEFAULT_TILES = "osm"
 

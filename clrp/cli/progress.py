@@ -19,7 +19,7 @@ def live_progress() -> Iterator[Callable[["Progress"], None]]:
 
     from clrp.base.wording import one_line
     from clrp.reports.terminal import describe_progress
-    from clrp.series.runner import Step
+    from clrp.studies.runner import Step
 
     def describe(now: "Progress") -> str:
         task = f"   {one_line(now.task)}" if isinstance(now, Step) else ""

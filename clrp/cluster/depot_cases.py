@@ -13,8 +13,8 @@ from functools import partial
 import numpy as np
 
 from clrp.cluster.parcels import Job
-from clrp.instance import Instance
-from clrp.plan import Id, Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Id, Plan
 from clrp.result import Result
 from clrp.runtime.run import ProgressCallback, Run
 

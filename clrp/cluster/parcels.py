@@ -9,7 +9,7 @@ import cloudpickle
 
 from clrp.base.digests import code_digest
 from clrp.errors import InputError, describe_error
-from clrp.instance import Instance
+from clrp.problem.instance import Instance
 
 # A job gives its argument to its solves as `progress`, which ends them once nobody waits.
 Job = Callable[[Callable[[object], None]], Any]

@@ -19,8 +19,8 @@ from clrp.errors import InputError, describe_error
 from clrp.heuristics.depot_race.choices import given_depots
 from clrp.heuristics.depot_race.depot_sets import DepotSets
 from clrp.heuristics.method import Method, UserMethod
-from clrp.instance import Instance
-from clrp.plan import Id, Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Id, Plan
 from clrp.result import Result
 from clrp.runtime.run import ProgressCallback, Run, Task
 
@@ -40,7 +40,7 @@ def spread(
 ) -> Iterator[Task]:
     """Connect, and give the task that keeps the workers busy beside the run's own search.
 
-    `solve` and `bound` are what workers call: the front door, which this module must not import.
+    `solve` and `bound` are what workers call. They call this module, so it cannot import them.
     Without `bound`, they only search.
     """
     if method is None:

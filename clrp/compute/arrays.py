@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from clrp.base.numeric import Bools, Floats
 from clrp.compute.loads import generous_limit, load_limit
 from clrp.compute.rule_arrays import RuleArrays
-from clrp.instance import Instance, geometry_of
-from clrp.plan import Plan
-from clrp.rules import rules_of
-from clrp.travel import Euclidean
+from clrp.problem.instance import Instance, geometry_of
+from clrp.problem.plan import Plan
+from clrp.problem.rules import rules_of
+from clrp.problem.travel import Euclidean
 
 IndexedRoute = tuple[int, list[int]]
 FleetRoute = tuple[int, list[int]]  # the same, with the index of a fleet in place of its depot
@@ -139,6 +139,8 @@ class Arrays:
         longest = self.longest_arc * rules.cost_factors.max(initial=1)
         dearest_route = rules.route_costs.max(initial=self.route_costs.max()) + 2 * longest
         handling = rules.handling_costs.max() * self.total_demand
+        if (extra := self.surcharges) is not None:
+            handling += extra.max(axis=0, where=np.isfinite(extra), initial=0).sum()
         dearest_plan = self.opening_costs.sum() + self.n * dearest_route + handling
         return float(2 * dearest_plan or 1.0)
 

@@ -7,6 +7,8 @@ and a relaxation allows the `generous_limit`. A limit on distance is treated as 
 
 from typing import TypeVar
 
+import numpy as np
+
 from clrp.base.numeric import LOAD_TOLERANCE, TIME_TOLERANCE, Floats
 
 Capacity = TypeVar("Capacity", float, Floats)
@@ -28,3 +30,12 @@ def safe_limit(capacity: Capacity) -> Capacity:
 def generous_limit(capacity: Capacity) -> Capacity:
     """Every load that fits is within this, in whatever order it is summed. For bounds and cuts."""
     return capacity * (1 + 2 * LOAD_TOLERANCE)
+
+
+def most_within(amounts: Floats, demands: Floats, capacities: Floats) -> Floats:
+    """The largest total of customers whose demands fit each capacity: a divisible knapsack."""
+    weighty = demands > 0
+    order = np.argsort(-amounts[weighty] / demands[weighty])
+    filled, gained = (np.append(0, x[weighty][order].cumsum()) for x in (demands, amounts))
+    margin = 1 + 1e-8  # covers the checker's tolerance and the sums' rounding
+    return margin * (amounts[~weighty].sum() + np.interp(margin * capacities, filled, gained))

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from clrp.base.numeric import Floats, Ints, batches
-from clrp.instance import Instance, geometry_of
-from clrp.travel import Euclidean, GreatCircle
+from clrp.problem.instance import Instance, geometry_of
+from clrp.problem.travel import Euclidean, GreatCircle
 
 
 def nearest(instance: Instance, origins: Ints, targets: Ints, count: int) -> Ints:

@@ -10,9 +10,9 @@ from clrp.base.numeric import Floats, Ints
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.compute.neighbours import is_straight, nearest_batches
-from clrp.instance import geometry_of
-from clrp.roads import Roads
-from clrp.travel import Euclidean, Metric
+from clrp.problem.instance import geometry_of
+from clrp.problem.roads import Roads
+from clrp.problem.travel import Euclidean, Metric
 
 _SAFETY = 1 - 1e-7  # far more than floating point can break the triangle inequality by
 _MOST_PAIRS = 20_000_000  # of a depot and a customer, where all must be held at once

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from clrp.base.numeric import Bools, Floats
-from clrp.instance import Instance, driving_of, travel_scale_of
-from clrp.rules import TIME_RULES, fleets_at, load_kinds, rules_of
+from clrp.problem.instance import Instance, driving_of, travel_scale_of
+from clrp.problem.rules import TIME_RULES, fleets_at, load_kinds, rules_of
 
 
 class RuleArrays:

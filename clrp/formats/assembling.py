@@ -25,11 +25,11 @@ from clrp.formats.tables.ties import Names
 from clrp.formats.titles.names import CUSTOMERS, SITES, VEHICLES
 from clrp.formats.titles.units import unit_of
 from clrp.formats.travelling import add_travel, doubt_travel
-from clrp.instance import Instance
-from clrp.plan import Id
-from clrp.roads import Roads
-from clrp.rules import load_kinds
-from clrp.sites import STAND_IN
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Id
+from clrp.problem.roads import Roads
+from clrp.problem.rules import load_kinds
+from clrp.problem.sites import STAND_IN
 
 _VOCABULARIES = {**SITES, "orders": CUSTOMERS, "vehicles": {**VEHICLES, "capacity": []}}
 _TIMES = {"service_time", "max_duration"}

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from clrp import schema
 from clrp.base.decoding import PathLike
 from clrp.base.writing import require_replaceable, write_file
 from clrp.errors import Faults, InputError, listing
@@ -23,11 +22,12 @@ from clrp.formats.laying_out import instance_tables
 from clrp.formats.reading import read
 from clrp.formats.tables.finding import table_files
 from clrp.formats.tables.sheets import csv_bytes, workbook_bytes
-from clrp.instance import Customer, Depot, Instance, geometry_of, travel_scale_of
-from clrp.operating.vehicles import VehicleType
-from clrp.roads import Roads
-from clrp.sites import site_name
-from clrp.travel import Metric
+from clrp.problem import schema
+from clrp.problem.instance import Customer, Depot, Instance, geometry_of, travel_scale_of
+from clrp.problem.roads import Roads
+from clrp.problem.sites import site_name
+from clrp.problem.travel import Metric
+from clrp.problem.vehicles import VehicleType
 
 Content = str | bytes | dict[str, bytes]  # of a file, or of each file in a folder
 

@@ -8,10 +8,10 @@ from operator import attrgetter
 
 import numpy as np
 
-from clrp.instance import Instance, driving_of, has_times, travel_scale_of
-from clrp.plan import Id
-from clrp.rules import rules_of
-from clrp.travel import Euclidean, GreatCircle
+from clrp.problem.instance import Instance, driving_of, has_times, travel_scale_of
+from clrp.problem.plan import Id
+from clrp.problem.rules import rules_of
+from clrp.problem.travel import Euclidean, GreatCircle
 
 
 def fingerprint(instance: Instance) -> str:

@@ -6,7 +6,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from clrp import schema
 from clrp.base.wording import listed
 from clrp.errors import InputError, listing
 from clrp.formats.account import Account
@@ -16,10 +15,11 @@ from clrp.formats.tables.settings import Settings, flag
 from clrp.formats.tables.table import Record
 from clrp.formats.titles.choices import ignore_option, option
 from clrp.formats.titles.synonyms import words
-from clrp.instance import Customer, Depot, Instance, travel_scale_of
-from clrp.operating.vehicles import VehicleType
-from clrp.schema import Field, Kind
-from clrp.travel import Euclidean, GreatCircle
+from clrp.problem import schema
+from clrp.problem.instance import Customer, Depot, Instance, travel_scale_of
+from clrp.problem.schema import Field, Kind
+from clrp.problem.travel import Euclidean, GreatCircle
+from clrp.problem.vehicles import VehicleType
 
 _CLASSES = {"customers": Customer, "depots": Depot, "vehicles": VehicleType}
 _APART = ("working_days", "max_snap")  # which are read where they are used

@@ -7,7 +7,6 @@ from dataclasses import MISSING, asdict, fields
 from functools import partial
 from typing import Any
 
-from clrp import schema
 from clrp.base.decoding import PathLike
 from clrp.base.units import Units
 from clrp.errors import Faults, InputError, located
@@ -15,11 +14,12 @@ from clrp.formats.account import Account
 from clrp.formats.files.json_text import dump_object, exact, require_format
 from clrp.formats.files.limits import require_sites
 from clrp.formats.tables.leftovers import refuse_keys
-from clrp.instance import Customer, Depot, Instance, geometry_of
-from clrp.operating.vehicles import VehicleType
-from clrp.roads import Roads
-from clrp.rules import is_set, load_kinds
-from clrp.travel import Euclidean, GreatCircle, Metric
+from clrp.problem import schema
+from clrp.problem.instance import Customer, Depot, Instance, geometry_of
+from clrp.problem.roads import Roads
+from clrp.problem.rules import is_set, load_kinds
+from clrp.problem.travel import Euclidean, GreatCircle, Metric
+from clrp.problem.vehicles import VehicleType
 
 FORMAT = 3  # an instance is written in the oldest format that holds it
 

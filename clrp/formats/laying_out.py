@@ -4,17 +4,17 @@ import math
 from itertools import chain
 from typing import Any
 
-from clrp import schema
 from clrp.base.times import DAY
 from clrp.formats.distances.labels import labels_for
 from clrp.formats.distances.matrix import CORNER
 from clrp.formats.instance_json import is_ruled
 from clrp.formats.tables.sheets import Rows
 from clrp.formats.titles.units import unit_of
-from clrp.instance import Instance, geometry_of, travel_scale_of
-from clrp.rules import is_set, load_kinds
-from clrp.schema import Kind
-from clrp.travel import Euclidean, GreatCircle
+from clrp.problem import schema
+from clrp.problem.instance import Instance, geometry_of, travel_scale_of
+from clrp.problem.rules import is_set, load_kinds
+from clrp.problem.schema import Kind
+from clrp.problem.travel import Euclidean, GreatCircle
 
 _FLEET = [field.name for field in schema.TABLES["depots"].values() if field.setting]
 

@@ -10,10 +10,10 @@ from clrp.checking import Check, check
 from clrp.errors import InputError, located
 from clrp.formats.digest import fingerprint
 from clrp.formats.files.json_text import dump_object, require_format
-from clrp.instance import Instance, driving_of
-from clrp.plan import Id, Plan, Route
+from clrp.problem.instance import Instance, driving_of
+from clrp.problem.plan import Id, Plan, Route
+from clrp.problem.roads import Roads
 from clrp.result import Progress, Result, Statistics, Status, Verdict, reading_notes, with_only
-from clrp.roads import Roads
 
 FORMAT = 1
 

@@ -23,8 +23,8 @@ from clrp.formats.tables.header import fields_in
 from clrp.formats.tables.route_sheet import parse_route_sheet
 from clrp.formats.tables.ties import directory
 from clrp.formats.titles.names import STOPS, TABLES, meaning
-from clrp.instance import Instance
-from clrp.plan import Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Plan
 from clrp.result import Result, unproved_result
 
 

@@ -4,11 +4,11 @@ import inspect
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
-from clrp import schema
 from clrp.base.decoding import PathLike
 from clrp.formats.sources import read_sources
 from clrp.formats.titles.choices import Columns
-from clrp.instance import Instance
+from clrp.problem import schema
+from clrp.problem.instance import Instance
 
 _TABLES = ("customers", "depots", "distances", "vehicles", "durations", "orders")
 _SHARED = """

@@ -18,7 +18,7 @@ from clrp.formats.benchmarks.solomon import parse_solomon
 from clrp.formats.files.text import data_lines, without_titles
 from clrp.formats.instance_json import parse_instance
 from clrp.formats.tables.cells import Reading
-from clrp.instance import Instance
+from clrp.problem.instance import Instance
 
 _BY_KEYWORD: dict[str, tuple[str, Callable[..., Instance]]] = {
     "SMIO": ("(DEPOT|CUSTOMER)_SECTION|ROUTE_FIXED_COST *:", parse_smio),

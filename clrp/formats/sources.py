@@ -28,9 +28,9 @@ from clrp.formats.tables.settings import Settings, flag
 from clrp.formats.tables.splitting import likely_depot, only, rows_with, split_by_kind
 from clrp.formats.titles.choices import Choices, Columns, option, quoted
 from clrp.formats.titles.names import CUSTOMERS, SITES
-from clrp.instance import Instance, with_notes
-from clrp.roads import Roads
-from clrp.travel import Metric
+from clrp.problem.instance import Instance, with_notes
+from clrp.problem.roads import Roads
+from clrp.problem.travel import Metric
 
 _TRAVEL = ("distances", "durations")
 _FOR_TABLES = ("period", "working_days", "date_order", "time_zone", "depot_rows", "only")

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from clrp import schema
 from clrp.base import limits
 from clrp.base.units import Units
 from clrp.compute.arrays import Arrays
@@ -22,12 +21,21 @@ from clrp.formats.grids.loading import Graph, Reply
 from clrp.formats.tables.cells import Reading
 from clrp.formats.tables.measures import Measures
 from clrp.formats.tables.settings import Settings
-from clrp.geometry import Geometry
-from clrp.instance import Instance, travel_scale_of
-from clrp.roads import Roads, in_degrees, in_kilometres, is_projected, length_unit, road_map, varied
+from clrp.problem import schema
+from clrp.problem.geometry import Geometry
+from clrp.problem.instance import Instance, travel_scale_of
+from clrp.problem.roads import (
+    Roads,
+    in_degrees,
+    in_kilometres,
+    is_projected,
+    length_unit,
+    road_map,
+    varied,
+)
+from clrp.problem.sites import site_name
+from clrp.problem.travel import Euclidean, GreatCircle
 from clrp.runtime.infeasibility import obvious_infeasibility, on_the_best_roads
-from clrp.sites import site_name
-from clrp.travel import Euclidean, GreatCircle
 
 _USUAL_SNAP = 2.0  # km: further than any gate lies from a road, and nearer than the next town
 _ALIKE = (("miles", "km"), (None, "miles"))  # a guess, and a fitting unit that allows it

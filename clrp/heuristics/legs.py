@@ -7,7 +7,7 @@ import numpy as np
 
 from clrp.compute.arrays import Arrays
 from clrp.compute.compiling import kernel_step
-from clrp.travel import Euclidean, GreatCircle
+from clrp.problem.travel import Euclidean, GreatCircle
 
 Records = Any  # a structured array, whose fields kernels read as attributes
 

@@ -8,9 +8,9 @@ from typing import ClassVar
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.errors import InputError
-from clrp.plan import Plan
-from clrp.rules import ALL_RULES, require_support
-from clrp.schema import Rule
+from clrp.problem.plan import Plan
+from clrp.problem.rules import ALL_RULES, require_support
+from clrp.problem.schema import Rule
 
 # A user's own heuristic: called as function(instance, time_limit=..., seed=...).
 UserHeuristic = Callable[..., Plan | Iterator[Plan] | None]

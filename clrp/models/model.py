@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from clrp.base.numeric import Floats
 from clrp.compute.budget import Budget
 from clrp.errors import InputError
-from clrp.instance import Instance
 from clrp.models.bounds.radial import raise_radial_bound
-from clrp.plan import Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Plan
 from clrp.result import Result
 from clrp.runtime.run import ProgressCallback, Run
 

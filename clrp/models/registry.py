@@ -10,14 +10,16 @@ from clrp.compute.budget import Budget
 from clrp.compute.neighbours import is_straight, nearest
 from clrp.compute.rule_arrays import RuleArrays
 from clrp.errors import InputError
-from clrp.instance import geometry_of
 from clrp.models.bounds.moats.ascent import can_ascend
 from clrp.models.bounds.radial import raise_radial_bound
 from clrp.models.lagrangian.pricing.load_grid import count_states
 from clrp.models.lagrangian.sources import affordable_sources
 from clrp.models.model import Bounding, Model, attach
 from clrp.models.sizes import needs_new_matrix, obstacle_to, require_fit
+from clrp.problem.instance import geometry_of
+from clrp.runtime.relaxing.slack import are_rules_slack
 from clrp.runtime.run import Run
+from clrp.runtime.scoreboard import Scoreboard
 
 _MOST_STOPS = 30  # on an average route, for column generation to be worth a try
 _FEW_FOR_STOPS = 150  # customers, up to which it is tried however long the routes are
@@ -27,6 +29,7 @@ _DEPOTS_A_THREAD = 8  # that the Lagrangian bound prices at once
 _PRICED_A_THREAD = 4  # depots, in set partitioning: with fewer, most threads would wait
 _FEW_FOR_THREADS = 120  # customers, up to which a second thread does more for the plan to beat
 _FEW_FOR_RULES = 100  # customers, up to which pricing with rules soon beats their relaxation
+_FEW_FOR_LOAN = 45  # with rules: with more, the root takes most of the time, and has one thread
 _RELAXED_SHARE = 0.1  # of the time, for that relaxation: pricing may be too slow to give a bound
 _CLOSE_SHARE = 0.35  # at twice that size, if only the demand limits a route: then it loses little
 _SAMPLE = 500  # customers
@@ -51,7 +54,8 @@ def choose_model(choice: str | Model, run: Run) -> Bounding:
         return Bounding(run, prover, most_threads=-(-run.arrays.m // _DEPOTS_A_THREAD))
     if choice == "auto":
         prover = partial(_set_partitioning, run, may_return=True)
-    is_shared = name == "set-partitioning" and not run.arrays.has_rules
+    has_tree = not run.arrays.has_rules or run.arrays.n <= _FEW_FOR_LOAN
+    is_shared = name == "set-partitioning" and has_tree
     is_wide = is_shared and run.arrays.n > _FEW_FOR_THREADS
     threads = -(-run.arrays.m // _PRICED_A_THREAD) if is_wide else 1
     return Bounding(run, prover, is_exact=True, most_threads=threads, borrows_threads=is_shared)
@@ -109,13 +113,31 @@ def _three_index(run: Run, budget: Budget) -> None:
 
 
 def _set_partitioning(run: Run, budget: Budget, *, may_return: bool = False) -> None:
+    """With rules, `auto` first solves their relaxation if the best plan shows them to be slack."""
     from clrp.models.handover import prove_by_routes
 
-    if run.arrays.has_rules and run.arrays.n > _FEW_FOR_RULES:
-        is_close = run.arrays.n > 2 * _FEW_FOR_RULES and not _has_further_limits(run.arrays.rules)
-        share = _CLOSE_SHARE if is_close else _RELAXED_SHARE
-        _q_routes(run, budget.within(share * budget.remaining))
-    prove_by_routes(run.arrays, run.board, budget, may_return=may_return)
+    def is_slack() -> bool:
+        return may_return and are_rules_slack(arrays, run.board.plan)
+
+    if (arrays := run.arrays).has_rules:
+        if arrays.n > _FEW_FOR_RULES and not is_slack():
+            is_close = arrays.n > 2 * _FEW_FOR_RULES and not _has_further_limits(arrays.rules)
+            share = _CLOSE_SHARE if is_close else _RELAXED_SHARE
+            _q_routes(run, budget.within(share * budget.remaining))
+        if is_slack():
+            run.bound_relaxed(_bound_classic, budget)
+    if not budget.expired:
+        prove_by_routes(arrays, run.board, budget, may_return=may_return)
+
+
+def _bound_classic(arrays: Arrays, board: Scoreboard, budget: Budget) -> None:
+    from clrp.models.handover import prove_by_routes
+    from clrp.models.lagrangian.depot_branching import raise_route_bound
+
+    if _suitable(arrays, budget.deadline) == "set-partitioning":
+        prove_by_routes(arrays, board, budget, may_return=True)
+    else:
+        raise_route_bound(arrays, board, budget)
 
 
 def _q_routes(run: Run, budget: Budget) -> None:

@@ -4,8 +4,8 @@ from clrp.base import limits
 from clrp.compute.arrays import Arrays
 from clrp.compute.neighbours import is_straight
 from clrp.errors import InputError
-from clrp.instance import geometry_of
 from clrp.models.set_partitioning.weights import MOST_WEIGHT, weigh
+from clrp.problem.instance import geometry_of
 
 _MOST_PRICED_CUSTOMERS = 600  # beyond this, the first LP takes minutes
 _MOST_PRICED_SITES = 700  # with over half that many customers: a node has a dual for each arc

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 from clrp.compute.budget import Budget
 from clrp.errors import InputError
-from clrp.instance import Instance
 from clrp.models.arc_flow.model import ArcModel
 from clrp.models.arc_flow.solving import build_and_prove
 from clrp.models.arc_flow.three_index_formulation import LITERAL_THREE_INDEX, THREE_INDEX
 from clrp.models.cuts.separation import SUBTOUR_FAMILIES
+from clrp.problem.instance import Instance
 from clrp.runtime.run import Run
 
 

@@ -16,13 +16,13 @@ from clrp.base.wording import (
     rate,
     singular,
 )
-from clrp.instance import Instance, travel_scale_of
+from clrp.problem.instance import Instance, travel_scale_of
+from clrp.problem.roads import Roads
+from clrp.problem.rules import Fleet, fleets_at, rules_of
+from clrp.problem.schema import Rule
+from clrp.problem.travel import Euclidean, GreatCircle
 from clrp.reports.ledger import Ledger
 from clrp.result import Result, reading_lines
-from clrp.roads import Roads
-from clrp.rules import Fleet, fleets_at, rules_of
-from clrp.schema import Rule
-from clrp.travel import Euclidean, GreatCircle
 
 _MOST_TYPES = 4  # of vehicle, each with a line of its own: more would push the map far down
 

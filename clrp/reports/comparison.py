@@ -3,7 +3,12 @@
 from typing import Any
 
 from clrp.base.units import Units
-from clrp.comparing import (
+from clrp.formats.files.json_text import dump_object
+from clrp.formats.plan_json import FORMAT
+from clrp.formats.tables.sheets import Rows
+from clrp.reports.studies import parts
+from clrp.result import Result, reading_lines, reading_notes
+from clrp.studies.comparing import (
     Comparison,
     comparison_cells,
     comparison_conclusion,
@@ -12,11 +17,6 @@ from clrp.comparing import (
     rerouted,
     saving,
 )
-from clrp.formats.files.json_text import dump_object
-from clrp.formats.plan_json import FORMAT
-from clrp.formats.tables.sheets import Rows
-from clrp.reports.studies import parts
-from clrp.result import Result, reading_lines, reading_notes
 
 
 def describe_comparison(comparison: Comparison) -> str:

@@ -8,7 +8,7 @@ from clrp.base.numeric import Floats, plain
 from clrp.base.times import clock
 from clrp.errors import InputError, warn
 from clrp.formats.files.json_text import dump_object
-from clrp.instance import Instance
+from clrp.problem.instance import Instance
 from clrp.reports.layout import route_line, site_positions
 from clrp.reports.ledger import Ledger
 from clrp.reports.timeline import visits

@@ -13,13 +13,13 @@ from clrp.formats.account import Account
 from clrp.formats.tables.doubts import middle
 from clrp.formats.tables.settings import flag
 from clrp.formats.titles.choices import quoted
-from clrp.instance import Instance, driving_of, geometry_of
+from clrp.problem.instance import Instance, driving_of, geometry_of
+from clrp.problem.roads import Roads
+from clrp.problem.rules import fleets_at, load_kinds, rules_of
+from clrp.problem.schema import Rule
+from clrp.problem.sites import STAND_IN, label
+from clrp.problem.travel import Euclidean, GreatCircle
 from clrp.reports.outliers import outlier_lines
-from clrp.roads import Roads
-from clrp.rules import fleets_at, load_kinds, rules_of
-from clrp.schema import Rule
-from clrp.sites import STAND_IN, label
-from clrp.travel import Euclidean, GreatCircle
 
 _MOST_TYPES = 20  # lines: a longer fleet would bury the rest
 _ONE = {"units": "unit", "miles": "mile", "metres": "metre"}

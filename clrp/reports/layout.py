@@ -6,9 +6,9 @@ import numpy as np
 
 from clrp.accounts import Trip
 from clrp.base.numeric import Floats
-from clrp.instance import Instance, geometry_of
+from clrp.problem.instance import Instance, geometry_of
+from clrp.problem.roads import Roads, road_map
 from clrp.reports.ledger import Ledger
-from clrp.roads import Roads, road_map
 
 INK, FAINT, GREY = "#1c2530", "#5d6875", "#8a929c"
 CLOSING = "#b3261e"

@@ -8,9 +8,9 @@ import numpy as np
 from clrp.base.numeric import Floats
 from clrp.base.wording import counted, figure
 from clrp.formats.tables.doubts import middle
-from clrp.instance import Instance, geometry_of
-from clrp.sites import Depot, label
-from clrp.travel import Euclidean, GreatCircle, Metric
+from clrp.problem.instance import Instance, geometry_of
+from clrp.problem.sites import Depot, label
+from clrp.problem.travel import Euclidean, GreatCircle, Metric
 
 _ODD_FIGURE = 50  # times the median: above a large customer, below a lost decimal mark
 # An outlier is this many times as far from the middle as four fifths of the sites are. Less would

@@ -12,13 +12,13 @@ from matplotlib.ticker import FuncFormatter
 
 from clrp.base.signatures import MAKER
 from clrp.base.wording import figure, one_line
-from clrp.comparing import Comparison, comparison_conclusion
 from clrp.errors import warn
 from clrp.reports.layout import COST_COLOURS, FAINT, INK
 from clrp.reports.ledger import Ledger
 from clrp.reports.maps.plotting import AS_TYPED, MapPlot
 from clrp.reports.maps.tiles import tiles_for
 from clrp.result import Result, decision, reading_lines
+from clrp.studies.comparing import Comparison, comparison_conclusion
 
 
 def plot(

@@ -6,13 +6,13 @@ from typing import Any
 from clrp.accounts import Trip
 from clrp.base.wording import singular
 from clrp.formats.tables.sheets import Rows
+from clrp.problem.roads import Roads
 from clrp.reports.assumptions import assumptions_of, warnings_of
 from clrp.reports.cells import as_rows, money_cell, number_cell, percent_cell, time_cell, unit_rows
 from clrp.reports.changes import Changes, changes_of
 from clrp.reports.ledger import Ledger
 from clrp.reports.timeline import Visit, visits
 from clrp.result import conclusion, decision, settled_depots, todays_cost
-from clrp.roads import Roads
 
 _LONGEST_CELL = 32_767  # characters: Excel's own limit
 

@@ -4,14 +4,13 @@ from pathlib import Path
 
 from clrp.base.decoding import PathLike
 from clrp.base.writing import write_file
-from clrp.comparing import Comparison
 from clrp.errors import InputError, located, warn
 from clrp.formats.benchmarks.cvrplib_plan import format_cvrplib_plan, require_numbered_vehicles
 from clrp.formats.benchmarks.smio_plan import format_smio_plan, require_plain_ids
 from clrp.formats.plan_json import to_json
 from clrp.formats.tables.sheets import csv_bytes, report_bytes
-from clrp.instance import Instance
-from clrp.plan import Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Plan
 from clrp.reports.comparison import comparison_json, comparison_sheets
 from clrp.reports.geojson import format_geojson, require_positions
 from clrp.reports.ledger import Ledger
@@ -20,6 +19,7 @@ from clrp.reports.route_sheets import result_sheets, stop_rows
 from clrp.reports.studies.saving import study_content, study_kind
 from clrp.result import Result, unproved_result
 from clrp.studies.alternatives import RunnersUp
+from clrp.studies.comparing import Comparison
 from clrp.studies.scenarios import Scenarios
 
 _IMAGES = ("png", "svg", "pdf")

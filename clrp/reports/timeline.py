@@ -7,7 +7,7 @@ from typing import NamedTuple
 from clrp.accounts import Trip
 from clrp.base.numeric import TIME_TOLERANCE
 from clrp.base.times import DAY, clock
-from clrp.sites import Customer
+from clrp.problem.sites import Customer
 
 _WIDTH = 1000  # of a bar's drawing
 _MOST_STEPS = 8  # between ticks: more would overlap on a phone

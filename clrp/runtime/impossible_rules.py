@@ -11,10 +11,10 @@ from clrp.base.wording import figure, listed
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.compute.loads import GENEROUS_LATENESS, generous_limit
-from clrp.instance import travel_scale_of
+from clrp.problem.instance import travel_scale_of
+from clrp.problem.schema import Rule
+from clrp.problem.sites import Customer, called
 from clrp.runtime.reach import Reach, Test
-from clrp.schema import Rule
-from clrp.sites import Customer, called
 
 _MOST_GROUPS = 100  # of customers with the same choice of fleets, whose loads are added up
 

@@ -10,12 +10,12 @@ from clrp.base.wording import listed
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.compute.loads import generous_limit
-from clrp.instance import Instance, driving_of, geometry_of
-from clrp.roads import Roads, road_minutes
-from clrp.rules import TIME_RULES, rules_of
+from clrp.problem.instance import Instance, driving_of, geometry_of
+from clrp.problem.roads import Roads, road_minutes
+from clrp.problem.rules import TIME_RULES, rules_of
+from clrp.problem.schema import Rule
 from clrp.runtime.impossible_rules import too_few_vehicles, unservable_customer
 from clrp.runtime.reach import Reach
-from clrp.schema import Rule
 
 _RULES_SHARE = 0.2  # of the time, at most, for finding a customer that the rules shut out
 

@@ -16,8 +16,8 @@ from clrp.compute.budget import Budget
 from clrp.compute.loads import GENEROUS_LATENESS, generous_limit
 from clrp.compute.neighbours import is_straight, nearest
 from clrp.compute.round_trips import rounding_loss, shortest_paths, unrounded
-from clrp.plan import Id
-from clrp.schema import Rule
+from clrp.problem.plan import Id
+from clrp.problem.schema import Rule
 
 _MOST_PAIRS = 4_000_000  # of a depot or a fleet and a customer, in one table: 32 MB
 

@@ -13,11 +13,11 @@ from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget, Clock
 from clrp.compute.compiling import paused_while_compiling
 from clrp.errors import InputError
-from clrp.instance import Instance
-from clrp.plan import Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Plan
 from clrp.result import Progress, Result
-from clrp.runtime.folding import fold
 from clrp.runtime.infeasibility import obvious_infeasibility, on_the_best_roads
+from clrp.runtime.presolve import presolve
 from clrp.runtime.reach import Reach
 from clrp.runtime.relaxing.board import RelaxedBoard
 from clrp.runtime.relaxing.relaxation import relax
@@ -58,9 +58,9 @@ class Run:
         gap: float = 0.0,
         threads: int | None = None,
         seed: int = 0,
-        may_fold: bool = False,
+        may_presolve: bool = False,
     ) -> None:
-        """If it `may_fold`, `arrays` is a classic instance wherever one says the same."""
+        """If it `may_presolve`, `arrays` is a classic instance wherever one says the same."""
         if not isinstance(instance, Instance):
             raise InputError(f"expected a clrp.Instance, as clrp.read gives, not {instance!r}")
         if not as_amount(time_limit, "the time limit"):
@@ -71,8 +71,8 @@ class Run:
         threads = as_count(usual if threads is None else threads, "threads", least=1)
         self.clock = Clock()
         self.budget = Budget(self.clock, time_limit, threads, as_count(seed, "the seed"))
-        self.folding = folding = fold(instance)
-        self.arrays = Arrays(folding.classic if folding and may_fold else instance)
+        self.folding = folding = presolve(instance)
+        self.arrays = Arrays(folding.classic if folding and may_presolve else instance)
         self.board = Scoreboard(self.arrays, self.clock, gap, folding)
         self._interrupted = False
         self._errors: list[BaseException] = []

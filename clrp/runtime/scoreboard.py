@@ -11,11 +11,11 @@ from clrp.base.numeric import COST_TOLERANCE, Floats, show
 from clrp.checking import Check, check
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Clock
-from clrp.plan import Id, Plan
+from clrp.problem.plan import Id, Plan
 from clrp.result import Progress, Result, Status
 from clrp.runtime.depot_bounds import DepotFindings
-from clrp.runtime.folding import Folding
 from clrp.runtime.infeasibility import no_plan_reason
+from clrp.runtime.presolve import Folding
 from clrp.runtime.tally import Tally
 
 
@@ -37,6 +37,8 @@ class AddedCost(NamedTuple):
 
 class Scoreboard:
     """Admits only checked plans, and stops the clock once the gap is small enough."""
+
+    is_relaxed = False  # whether it shows a relaxation, whose optimum may be no plan
 
     def __init__(
         self, arrays: Arrays, clock: Clock, target_gap: float = 0.0, folding: Folding | None = None
@@ -112,6 +114,9 @@ class Scoreboard:
         if math.isfinite(bound):
             self._instance_bound = max(self._instance_bound, bound)
         self.raise_bound(self._instance_bound + self.least_cost)
+
+    def note_root_bound(self, bound: float) -> None:
+        self.tally.root_bound = bound
 
     def rules_out(self, bound: float) -> bool:
         """Whether plans that cost at least `bound` cannot beat the best one."""

@@ -1,1 +1,1 @@
-"""The questions that follow a solve: scenarios, the runners-up, and sites that are on no list."""
+"""Questions that take several solves, which share one time limit and their plans."""

@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 
 from clrp.base.wording import notebook_summary
 from clrp.errors import listing
-from clrp.instance import Instance
-from clrp.plan import Id, Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Id, Plan
+from clrp.problem.sites import called
 from clrp.result import Progress, Result, reading_lines
-from clrp.series.cases import Case, Prices
-from clrp.series.runner import Runner
-from clrp.sites import called
-from clrp.solving import solve
+from clrp.studies.cases import Case, Prices
+from clrp.studies.runner import Runner
 from clrp.studies.site_findings import runner_up_cells, runner_up_findings
 from clrp.studies.starts import substituted
 
@@ -66,7 +65,7 @@ def runners_up(
         progress: A function to call with the `Progress` of the solve that is running.
         scheduler: The address of a Dask cluster, whose workers then solve cases side by side.
     """
-    runner = Runner(solve, instance, time_limit, threads, seed, progress, scheduler)
+    runner = Runner(instance, time_limit, threads, seed, progress, scheduler)
     overall = Case("the best network", instance, Prices(instance))
     runner.start_from(start, overall)
     cases: dict[Id, Case] = {}

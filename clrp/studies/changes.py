@@ -8,12 +8,12 @@ from typing import Any, Protocol
 
 from clrp.base.naming import Directory, plainly
 from clrp.errors import InputError, listing, warn
-from clrp.instance import Customer, Instance, driving_of, geometry_of, travel_scale_of
-from clrp.plan import Id
-from clrp.roads import Roads
-from clrp.schema import FIELDS, Kind, Rule
+from clrp.problem.instance import Customer, Instance, driving_of, geometry_of, travel_scale_of
+from clrp.problem.plan import Id
+from clrp.problem.roads import Roads
+from clrp.problem.schema import FIELDS, Kind, Rule
+from clrp.problem.travel import Euclidean, GreatCircle
 from clrp.studies.phrasing import Amount, Change, nearest, parse_amount
-from clrp.travel import Euclidean, GreatCircle
 
 # The fields that each subject changes. A figure of the vehicles may be one of another table too.
 _SUBJECTS = {f.scenario: [g for g in FIELDS if g.scenario == f.scenario] for f in FIELDS}

@@ -9,7 +9,7 @@ import numpy as np
 
 from clrp.base.times import clock, span
 from clrp.base.wording import counted, figure, listed, names_of
-from clrp.instance import Instance, geometry_of, travel_scale_of
+from clrp.problem.instance import Instance, geometry_of, travel_scale_of
 
 _MOST_NAMED = 3  # sites: more are only counted
 _SAMPLE = 200  # trips on which two instances' travel is compared

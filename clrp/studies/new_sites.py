@@ -13,19 +13,18 @@ from clrp.base.numeric import Floats
 from clrp.base.wording import counted, figure, listed, money, quantity
 from clrp.checking import check
 from clrp.errors import InputError, located
-from clrp.instance import Depot, Instance, geometry_of
-from clrp.plan import Plan
+from clrp.problem.instance import Depot, Instance, geometry_of
+from clrp.problem.plan import Plan
+from clrp.problem.roads import Roads, road_map
+from clrp.problem.rules import fleets_at, rules_of
+from clrp.problem.sites import STAND_IN, called
+from clrp.problem.travel import Metric
 from clrp.result import Progress, Result
-from clrp.roads import Roads, road_map
-from clrp.rules import fleets_at, rules_of
-from clrp.series.beside_today import BASELINE_SHARE, with_today
-from clrp.series.cases import Case, Prices
-from clrp.series.runner import Runner
-from clrp.series.today import Baseline, Today
-from clrp.sites import STAND_IN, called
-from clrp.solving import solve
+from clrp.studies.beside_today import BASELINE_SHARE, with_today
+from clrp.studies.cases import Case, Prices
 from clrp.studies.placing import best_customer, promising_customers, weber_point
-from clrp.travel import Metric
+from clrp.studies.runner import Runner
+from clrp.studies.today import Baseline, Today
 
 # Shares of the time that is left, for choosing among the first sites and for each round of moving
 # them. The rest is for the last solve, which alone proves a bound.
@@ -72,7 +71,7 @@ def propose_sites(
         progress: A function to call with the `Progress` of the solve that is running.
         scheduler: The address of a Dask cluster, whose workers then take part.
     """
-    runner = Runner(solve, instance, time_limit, threads, seed, progress, scheduler)
+    runner = Runner(instance, time_limit, threads, seed, progress, scheduler)
     given = {"opening_cost": opening_cost, "capacity": capacity}
     given |= {"vehicle_capacity": vehicle_capacity, "route_cost": route_cost}
     sites = _Sites(instance, {name: value for name, value in given.items() if value is not None})

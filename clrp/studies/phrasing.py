@@ -9,7 +9,7 @@ from typing import NamedTuple
 from clrp.base.naming import plainly
 from clrp.base.times import as_minutes
 from clrp.errors import InputError, listing
-from clrp.schema import FIELDS, Kind
+from clrp.problem.schema import FIELDS, Kind
 
 # What a scenario can change, with its other names.
 SUBJECTS = {

@@ -7,9 +7,9 @@ import numpy as np
 
 from clrp.base.numeric import Floats, Ints, batches
 from clrp.compute.arrays import Arrays
-from clrp.instance import Depot, Instance, geometry_of
-from clrp.rules import fleets_at
-from clrp.travel import Metric
+from clrp.problem.instance import Depot, Instance, geometry_of
+from clrp.problem.rules import fleets_at
+from clrp.problem.travel import Metric
 
 _SAMPLE = 1200  # customers, as places and as demand: more choose better, in time that is squared
 _LEAST_CANDIDATES = 16  # fewer make the bound close sooner, but say less

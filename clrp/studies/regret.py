@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from clrp.errors import InputError
-from clrp.plan import Id
+from clrp.problem.plan import Id
 from clrp.result import Result
-from clrp.series.cases import reaches
+from clrp.studies.cases import reaches
 
 Network = tuple[Id, ...]
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from clrp.instance import Instance
-from clrp.plan import Id
-from clrp.schema import FIELDS
-from clrp.travel import Euclidean, GreatCircle
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Id
+from clrp.problem.schema import FIELDS
+from clrp.problem.travel import Euclidean, GreatCircle
 
 # A relaxation may have less of these, and more of those. Any other field must be the same.
 _BURDENS = {field.name for field in FIELDS if field.looser == "lower"}

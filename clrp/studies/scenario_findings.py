@@ -4,8 +4,8 @@ import math
 
 from clrp.base.wording import counted, listed, money, one_line, recurring, rough_percent, rounded
 from clrp.result import Result
-from clrp.series.cases import excess
-from clrp.series.phrases import exchange, lack_of_plan, proved_range, signed, sites_named
+from clrp.studies.cases import excess
+from clrp.studies.phrases import exchange, lack_of_plan, proved_range, signed, sites_named
 from clrp.studies.regret import BASE, Regrets, Row
 from clrp.studies.relaxing import relaxes
 

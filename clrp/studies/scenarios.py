@@ -8,20 +8,19 @@ from itertools import permutations
 from clrp.base.limits import require_few_scenarios
 from clrp.base.wording import notebook_summary
 from clrp.errors import Faults, InputError, listing
-from clrp.instance import Instance
-from clrp.plan import Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Plan
+from clrp.problem.sites import called
 from clrp.result import Progress, Result, reading_lines
-from clrp.series.cases import Case, Prices
-from clrp.series.runner import Runner
-from clrp.series.today import Baseline, network_of
-from clrp.sites import called
-from clrp.solving import solve
+from clrp.studies.cases import Case, Prices
 from clrp.studies.changes import changed
 from clrp.studies.phrasing import parse_changes
 from clrp.studies.regret import BASE, Network, Regrets, require_own_name
 from clrp.studies.relaxing import relaxes
+from clrp.studies.runner import Runner
 from clrp.studies.scenario_findings import scenario_cells, scenario_findings
 from clrp.studies.starts import substituted
+from clrp.studies.today import Baseline, network_of
 
 # Shares of the time that is left. The base case gives the others a start; and the networks leave a
 # little, because pricing them may turn up a better one.
@@ -99,7 +98,7 @@ def compare_scenarios(
         progress: A function to call with the `Progress` of the solve that is running.
         scheduler: The address of a Dask cluster, whose workers then solve cases side by side.
     """
-    runner = Runner(solve, instance, time_limit, threads, seed, progress, scheduler)
+    runner = Runner(instance, time_limit, threads, seed, progress, scheduler)
     table = _Table({BASE: instance} | _variants(instance, scenarios), runner)
     runner.start_from(start, table.cases[BASE])
     today = None if baseline is None else tuple(network_of(instance, baseline)[0])

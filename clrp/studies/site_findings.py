@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping
 
 from clrp.base.wording import money, one_line, recurring, rounded
-from clrp.plan import Id
+from clrp.problem.plan import Id
 from clrp.result import Result, decision
-from clrp.series.cases import excess, may_match
-from clrp.series.phrases import exchange, lack_of_plan, proved_range, signed, sites_named
+from clrp.studies.cases import excess, may_match
+from clrp.studies.phrases import exchange, lack_of_plan, proved_range, signed, sites_named
 
 
 def worth(best: Result, without: Result) -> tuple[float, float, float] | None:

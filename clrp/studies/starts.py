@@ -3,8 +3,8 @@
 import numpy as np
 
 from clrp.checking import check
-from clrp.instance import Instance, geometry_of
-from clrp.plan import Id, Plan, Route
+from clrp.problem.instance import Instance, geometry_of
+from clrp.problem.plan import Id, Plan, Route
 
 _SUBSTITUTES = 3  # depots that are tried as a start: each costs a check of the whole plan
 

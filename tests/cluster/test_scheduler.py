@@ -13,7 +13,7 @@ import pytest
 
 import clrp
 from clrp.cluster import parcels, scheduler
-from clrp.series.workers import Workers
+from clrp.studies.workers import Workers
 from tests.bench.samples import by_seed, search, street, tour, trips
 from tests.cluster.methods import dying, endless, running_in
 from tests.processes import PATIENCE, posix_only, python, wait_until

@@ -7,7 +7,7 @@ import pytest
 
 import clrp
 from clrp.compute.segments import joined, lateness, visit
-from clrp.operating.timetables import timetable
+from clrp.problem.timetables import timetable
 
 
 def test_waiting_counts_in_the_duration_unless_a_later_start_avoids_it():

@@ -21,17 +21,17 @@ SEEDS = int(os.environ.get("CLRP_PROOF_SEEDS", 200))
 # Limits that send a small instance down the paths that only large ones would take.
 DEPOTS_FIRST = (handover, "_FEW_CUSTOMERS", 0)
 BY_WALKS = (branch_and_price, "_FEW_FOR_WALKS", 0)
-ROUGH_TOP = (branch_and_price, "_FEW_FOR_TOP", 0)
+FIRST_ORDER_TOP = (branch_and_price, "_FEW_FOR_TOP", 0)
 ROUTES = {
     "usual": [],
     "by depots": [DEPOTS_FIRST, BY_WALKS],
     "rough top": [
         DEPOTS_FIRST,
-        ROUGH_TOP,
+        FIRST_ORDER_TOP,
         (branch_and_price, "_DEAR_DEPOTS", 9),
         (tree_top, "_FEW_FOR_SIMPLEX", 0),
     ],
-    "rough sets": [DEPOTS_FIRST, BY_WALKS, ROUGH_TOP, (branch_and_price, "_DEAR_DEPOTS", 0)],
+    "rough sets": [DEPOTS_FIRST, BY_WALKS, FIRST_ORDER_TOP, (branch_and_price, "_DEAR_DEPOTS", 0)],
     "no MIP": [
         DEPOTS_FIRST,
         (fixing_policy, "_MOST_MIP_ROUTES", -1),

@@ -9,8 +9,8 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import clrp
-from clrp.instance import driving_of, travel_scale_of
-from clrp.rules import allows, fleets_at
+from clrp.problem.instance import driving_of, travel_scale_of
+from clrp.problem.rules import allows, fleets_at
 
 ROOM, GRACE = 1 + 1e-10, 1e-7  # the tolerances of the manual
 

@@ -10,8 +10,8 @@ from itertools import pairwise
 import numpy as np
 
 import clrp
-from clrp.instance import driving_of, travel_scale_of
-from clrp.travel import Metric
+from clrp.problem.instance import driving_of, travel_scale_of
+from clrp.problem.travel import Metric
 from tests.soundness.brute_force import shortest_shift
 
 RULES = ("windows", "hours", "shift", "range", "types", "kg", "ties", "handling", "service")

@@ -15,6 +15,7 @@ from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget, Clock
 from clrp.models import ThreeIndex, TwoIndex
 from clrp.models.bounds.packing import pack
+from clrp.models.handover import prove_by_routes
 from clrp.runtime.infeasibility import on_the_best_roads
 from clrp.runtime.reach import Reach
 from clrp.runtime.relaxing.relaxation import relax
@@ -29,14 +30,14 @@ _TREE = "clrp.models.set_partitioning."
 _LAGRANGIAN = "clrp.models.lagrangian."
 _DEPOTS_FIRST = {"clrp.models.handover._FEW_CUSTOMERS": 0}
 _BY_WALKS = _DEPOTS_FIRST | {_TREE + "branch_and_price._FEW_FOR_WALKS": 0}
-_ROUGH_TOP = _DEPOTS_FIRST | {
+_FIRST_ORDER_TOP = _DEPOTS_FIRST | {
     _TREE + "branch_and_price._FEW_FOR_TOP": 0,
     _TREE + "branch_and_price._FEW_FOR_ASCENT": 0,
 }
 _ANY_GAP = {_TREE + "fixing_policy._WIDEST_GAP": 1e9}
 TREE_PATHS = [
     _BY_WALKS | {_TREE + "branch_and_price._FEW_FOR_ASCENT": 0},
-    _ROUGH_TOP
+    _FIRST_ORDER_TOP
     | {
         _TREE + "branch_and_price._DEAR_DEPOTS": 9,
         _TREE + "tree_top._FEW_FOR_SIMPLEX": 0,
@@ -44,7 +45,7 @@ TREE_PATHS = [
     },
     _DEPOTS_FIRST | _ANY_GAP | {_TREE + "fixing_policy._MOST_MIP_ROUTES": -1},
     _BY_WALKS | _ANY_GAP | {_TREE + "pricing.reduced_cost_fixing._MOST_ROUTES": -1},
-    _BY_WALKS | _ROUGH_TOP | {_TREE + "branch_and_price._DEAR_DEPOTS": 0},
+    _BY_WALKS | _FIRST_ORDER_TOP | {_TREE + "branch_and_price._DEAR_DEPOTS": 0},
 ]
 _LARGE = {"clrp.base.limits.MOST_SMALL_SITES": 0}
 _NO_TABLES = {"clrp.runtime.reach._MOST_PAIRS": 0}
@@ -156,6 +157,15 @@ def named(case, model, threads, path=None, start=None):
     case.judge(result, is_exact=model not in ("radial", "q-routes"))
 
 
+def relaxed_tree(case, threads, path):
+    """As `auto` runs it where the rules look slack, but on any rules and with no plan in hand."""
+    with _patched(_SHORT_ASCENTS | path):
+        run = Run(replace(case.instance), time_limit=SECONDS, threads=threads)
+        if run.begin(None):
+            run.bound_relaxed(partial(prove_by_routes, may_return=False), run.budget)
+    case.judge(run.result(), is_exact=False)
+
+
 def pyomo_model(case, kind):
     case.judge(kind(case.instance).solve(time_limit=SECONDS), is_exact=True)
 
@@ -195,6 +205,9 @@ def provers(case):
 
     found["radial, as if large"] = variant("radial", SIZE_PATHS)
     found["set-partitioning, as if large"] = variant("set-partitioning", TREE_PATHS)
+    found["set-partitioning, relaxed"] = partial(
+        relaxed_tree, case, 1 + case.seed // 7 % 2, case.path([{}, *TREE_PATHS])
+    )
     found["set-partitioning, from a plan"] = variant(
         "set-partitioning", [{}, *TREE_PATHS], case.rival
     )

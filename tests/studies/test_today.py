@@ -6,8 +6,8 @@ import pytest
 
 import clrp
 from clrp.result import with_only
-from clrp.series.runner import Runner
-from clrp.series.today import Today
+from clrp.studies.runner import Runner
+from clrp.studies.today import Today
 from tests.formats.samples import refusal, warm_up
 from tests.soundness.brute_force import ruled_brute_force
 from tests.studies.samples import (
@@ -118,7 +118,8 @@ def test_a_slow_first_solve_leaves_the_other_depots_their_chance(monkeypatch):
         runner.clock.seconds = 100
         return clrp.solve(instance, **options | AMPLE)
 
-    runner = Runner(slow_at_first, TOWNS, 2, 1, 0, None, None)
+    monkeypatch.setattr("clrp.studies.runner.solve_once", slow_at_first)
+    runner = Runner(TOWNS, 2, 1, 0, None, None)
     monkeypatch.setattr(runner, "clock", SimpleNamespace(seconds=0))
     today = Today(TOWNS, CROSSED)
     today.route(runner, 0.25)
@@ -129,8 +130,8 @@ def test_ctrl_c_before_todays_network_is_routed_still_gives_a_plan(monkeypatch):
     def interrupted(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("clrp.series.today.Today.route", interrupted)
-    monkeypatch.setattr("clrp.series.beside_today._LAST_CHANCE", 20)
+    monkeypatch.setattr("clrp.studies.today.Today.route", interrupted)
+    monkeypatch.setattr("clrp.studies.beside_today._LAST_CHANCE", 20)
     instance = clrp.read(ROOT / "instances" / "swiss-shops-rules.xlsx")
     result = clrp.solve(instance, baseline=["Bern"], time_limit=10_000)
     assert (result.interrupted, clrp.check(instance, result.plan).feasible) == (True, True)

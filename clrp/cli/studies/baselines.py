@@ -14,7 +14,7 @@ from clrp.cli.messages import print_warning
 from clrp.errors import located
 
 if TYPE_CHECKING:
-    from clrp.series.today import Baseline
+    from clrp.studies.today import Baseline
 
 T = TypeVar("T")
 

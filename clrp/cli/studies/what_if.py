@@ -22,7 +22,7 @@ from clrp.cli.studies.baselines import (
 )
 
 if TYPE_CHECKING:
-    from clrp.instance import Instance
+    from clrp.problem.instance import Instance
     from clrp.reports.studies.records import Study
 
 Outputs = Annotated[

@@ -9,8 +9,8 @@ from clrp.formats.account import Account
 from clrp.formats.benchmarks.figures import customer_rows, depot_rows, rows_text, vehicle
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line, parse_id, reject_repeated_ids
-from clrp.instance import Customer, Depot, Instance
-from clrp.travel import Euclidean
+from clrp.problem.instance import Customer, Depot, Instance
+from clrp.problem.travel import Euclidean
 
 _TRAVEL = {0.0: Euclidean(), 1.0: Euclidean(rounding="up"), 2.0: Euclidean(rounding="nearest")}
 

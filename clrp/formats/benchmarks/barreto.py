@@ -5,7 +5,7 @@ from clrp.formats.account import Account
 from clrp.formats.benchmarks.akca import parse_customer
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line, parse_id, reject_repeated_ids, without_titles
-from clrp.instance import Customer, Depot, Instance
+from clrp.problem.instance import Customer, Depot, Instance
 
 
 def parse_barreto(

@@ -10,8 +10,8 @@ from clrp.formats.account import Account
 from clrp.formats.benchmarks.figures import refuse_depot_service, timed_instance
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line, parse_id, reject_repeated_ids
-from clrp.instance import Customer, Depot, Instance
-from clrp.operating.vehicles import VehicleType
+from clrp.problem.instance import Customer, Depot, Instance
+from clrp.problem.vehicles import VehicleType
 
 # The type at the start of a file is one of these, plus 4 if it has time windows.
 _PLAIN, _PERIODIC, _MULTI_DEPOT, _SITE_DEPENDENT = range(4)

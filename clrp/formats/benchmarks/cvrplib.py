@@ -25,8 +25,8 @@ from clrp.formats.benchmarks.tsplib import Document, explicit_costs, nearest_int
 from clrp.formats.files.json_text import exact
 from clrp.formats.files.text import Line
 from clrp.formats.tables.leftovers import refuse_keys
-from clrp.instance import Customer, Depot, Instance, geometry_of
-from clrp.travel import Euclidean
+from clrp.problem.instance import Customer, Depot, Instance, geometry_of
+from clrp.problem.travel import Euclidean
 
 _ROUNDED_UP = Euclidean(rounding="up")
 _RULES = {"CEIL_2D": _ROUNDED_UP, "EXACT_2D": Euclidean()}

@@ -14,9 +14,9 @@ from clrp.base.numeric import plain, show
 from clrp.base.signatures import CVRPLIB_MARK
 from clrp.checking import check
 from clrp.errors import InputError, warn
-from clrp.instance import Instance
-from clrp.plan import Id, Plan
-from clrp.rules import allows
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Id, Plan
+from clrp.problem.rules import allows
 
 Driver = tuple[Id, Id | None]  # a depot, and a type of vehicle
 

@@ -9,8 +9,8 @@ from clrp.errors import InputError
 from clrp.formats.account import Account
 from clrp.formats.benchmarks.figures import refuse_depot_service
 from clrp.formats.benchmarks.tsplib import Document
-from clrp.instance import Customer, Depot
-from clrp.operating.vehicles import VehicleType
+from clrp.problem.instance import Customer, Depot
+from clrp.problem.vehicles import VehicleType
 
 RULE_NAMES = (
     "SERVICE_TIME|TIME_WINDOW|DISTANCE"

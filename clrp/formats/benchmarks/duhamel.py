@@ -12,9 +12,9 @@ from clrp.compute.loads import generous_limit
 from clrp.errors import InputError, located
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line, parse_id, reject_repeated_ids
-from clrp.instance import Customer, Depot, Instance
-from clrp.plan import Id
-from clrp.roads import Arc, Node, Roads
+from clrp.problem.instance import Customer, Depot, Instance
+from clrp.problem.plan import Id
+from clrp.problem.roads import Arc, Node, Roads
 
 _COUNTS = {"node": "nodes", "arc": "arcs", "noeud": "node-task", "hubs": "nbdepot"}
 

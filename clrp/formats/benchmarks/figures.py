@@ -10,7 +10,7 @@ from typing import Any
 
 from clrp.formats.account import Account
 from clrp.formats.files.json_text import exact
-from clrp.instance import Customer, Depot, Instance, has_times
+from clrp.problem.instance import Customer, Depot, Instance, has_times
 
 
 def timed_instance(depots: list[Depot], customers: list[Customer], **others: Any) -> Instance:

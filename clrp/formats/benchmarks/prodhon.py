@@ -7,8 +7,8 @@ from clrp.errors import located
 from clrp.formats.benchmarks.figures import finite, position, rows_text, vehicle
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line
-from clrp.instance import Instance
-from clrp.travel import HUNDREDTHS_UP, Euclidean
+from clrp.problem.instance import Instance
+from clrp.problem.travel import HUNDREDTHS_UP, Euclidean
 
 
 def parse_prodhon(lines: list[Line]) -> Instance:

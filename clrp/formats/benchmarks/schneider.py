@@ -9,8 +9,8 @@ from clrp.formats.benchmarks.figures import customer_rows, depot_rows, vehicle
 from clrp.formats.files.json_text import dump_object, exact
 from clrp.formats.files.limits import require_sites
 from clrp.formats.tables.leftovers import refuse_keys
-from clrp.instance import Customer, Depot, Instance
-from clrp.travel import HUNDREDTHS_UP
+from clrp.problem.instance import Customer, Depot, Instance
+from clrp.problem.travel import HUNDREDTHS_UP
 
 _KEYS = ("depots", "customers", "vehicle_capacity", "vehicle_costs", "name", "type")
 _SITE_KEYS = ("index", "x", "y", "capacity", "costs", "demand")

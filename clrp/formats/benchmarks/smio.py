@@ -11,8 +11,8 @@ from clrp.formats.benchmarks.figures import customer_rows, depot_rows, rows_text
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line, reject_repeated_ids
 from clrp.formats.tables.leftovers import refuse_keys
-from clrp.instance import Depot, Instance, geometry_of
-from clrp.travel import Euclidean
+from clrp.problem.instance import Depot, Instance, geometry_of
+from clrp.problem.travel import Euclidean
 
 _SECTIONS = ("DEPOT_SECTION", "CUSTOMER_SECTION", "DISTANCE_SECTION")
 _KEYS = ("CUSTOMERS", "DEPOTS", "VEHICLE_CAPACITY", "ROUTE_FIXED_COST", "DISTANCE_FORMAT")

@@ -5,7 +5,7 @@ from clrp.base.numeric import plain
 from clrp.base.signatures import SMIO_MARK
 from clrp.errors import InputError, warn
 from clrp.formats.files.text import Line, parse_id
-from clrp.plan import Id, Plan, Route
+from clrp.problem.plan import Id, Plan, Route
 
 
 def parse_smio_plan(path: PathLike, lines: list[Line]) -> Plan:

@@ -9,7 +9,7 @@ from clrp.formats.benchmarks.figures import refuse_depot_service, timed_instance
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.notation import is_number
 from clrp.formats.files.text import Line, parse_id, reject_repeated_ids
-from clrp.instance import Customer, Depot, Instance
+from clrp.problem.instance import Customer, Depot, Instance
 
 _COLUMNS = ("x", "y", "demand", "ready time", "due date", "service time")
 _FIELDS = ("x", "y", "demand", "earliest", "latest", "service_time")

@@ -9,7 +9,7 @@ import numpy as np
 from clrp.base.numeric import Floats, batches
 from clrp.errors import InputError, listing
 from clrp.formats.files.text import Line
-from clrp.travel import Euclidean
+from clrp.problem.travel import Euclidean
 
 # Each triangle as NumPy lists it. A column of one triangle is a row of the other.
 _TRIANGLES = {

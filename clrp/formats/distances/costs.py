@@ -27,8 +27,8 @@ from clrp.formats.tables.cells import Reading
 from clrp.formats.tables.moments import MINUTES
 from clrp.formats.tables.settings import Settings
 from clrp.formats.titles.choices import option
-from clrp.sites import Depot, site_name
-from clrp.travel import GreatCircle, Metric
+from clrp.problem.sites import Depot, site_name
+from clrp.problem.travel import GreatCircle, Metric
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from clrp.formats.distances.entries import first_trip
 from clrp.formats.distances.plausibility import doubt_minutes
 from clrp.formats.tables.settings import Settings
 from clrp.formats.titles.units import conversion
-from clrp.instance import Instance, travel_scale_of
-from clrp.roads import Roads
-from clrp.travel import GreatCircle
+from clrp.problem.instance import Instance, travel_scale_of
+from clrp.problem.roads import Roads
+from clrp.problem.travel import GreatCircle
 
 
 @dataclass(frozen=True)

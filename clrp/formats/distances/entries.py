@@ -11,7 +11,7 @@ from clrp.formats.tables.cells import Mark, to_number
 from clrp.formats.tables.moments import MINUTES, to_span
 from clrp.formats.titles.names import likeness
 from clrp.formats.titles.units import unit_of
-from clrp.sites import site_name
+from clrp.problem.sites import site_name
 
 _FORBIDDEN = {"-", "–", "x", "forbidden", "null", "none", "no route", "unreachable"}
 _NOT_KNOWN = {"na", "n/a", "#n/a", "nan"}

@@ -8,7 +8,7 @@ from clrp.errors import InputError, listing
 from clrp.formats.files.notation import is_number
 from clrp.formats.files.text import loose_id
 from clrp.formats.grids.grid import Cell
-from clrp.sites import Customer, Depot, site_name
+from clrp.problem.sites import Customer, Depot, site_name
 
 Sites = Sequence[Depot | Customer]
 Kind = type[Depot] | type[Customer] | None  # of the sites that a label may stand for; None is any

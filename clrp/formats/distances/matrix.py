@@ -14,7 +14,7 @@ from clrp.formats.distances.labels import Kind, Labels
 from clrp.formats.grids.grid import Cell, Grid
 from clrp.formats.tables.cells import Mark, Reading, counts, is_figure
 from clrp.formats.tables.header import HEADER_WITHIN
-from clrp.sites import Customer, Depot, site_name
+from clrp.problem.sites import Customer, Depot, site_name
 
 CORNER = "from \\ to"  # as clrp writes it
 

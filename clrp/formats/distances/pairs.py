@@ -16,7 +16,7 @@ from clrp.formats.tables.leftovers import account_for
 from clrp.formats.tables.table import Table
 from clrp.formats.titles.names import PAIRS, likeness
 from clrp.formats.titles.units import unit_of
-from clrp.sites import Customer, Depot
+from clrp.problem.sites import Customer, Depot
 
 _ENDS = ("origin", "destination")
 _TIME = "driving_time"

@@ -6,8 +6,8 @@ from clrp.base.numeric import Floats, Ints
 from clrp.formats.account import Account
 from clrp.formats.distances.labels import Sites, marked_sites
 from clrp.formats.titles.units import conversion
-from clrp.sites import Depot
-from clrp.travel import GreatCircle, Metric
+from clrp.problem.sites import Depot
+from clrp.problem.travel import GreatCircle, Metric
 
 _SAMPLE = 300  # sites
 _DETOURS = 0.95, 20  # the least and the most times the straight line that roads are long

@@ -18,7 +18,7 @@ from clrp.formats.distances.labels import Sites, marked_sites
 from clrp.formats.files.json_text import part
 from clrp.formats.grids.loading import Reply
 from clrp.formats.titles.units import conversion, unit_of
-from clrp.travel import GreatCircle
+from clrp.problem.travel import GreatCircle
 
 _SAME_PLACE = 0.03  # km: the rounding of coordinates, and the difference between two earths
 _NEXT_DOOR = 0.3  # km: sites further apart cannot share a waypoint that gives no snapping distance

@@ -12,7 +12,7 @@ from clrp.base.decoding import PathLike
 from clrp.base.numeric import as_amount, as_count
 from clrp.errors import InputError, located
 from clrp.formats.files.notation import is_number, marks_shown, parse_number
-from clrp.plan import Id
+from clrp.problem.plan import Id
 
 _SPECIAL = {"inf": math.inf, "infinity": math.inf, "nan": math.nan}
 _SPACED_NUMBERS = re.compile(r"(?m)^[ \t]*([-+.]?\d\S*|\S+[ \t]+\S*\d)[ \t]+[-+.]?\d|=[ \t]+\d")

@@ -15,8 +15,8 @@ from clrp.formats.tables.header import HEADER_WITHIN, Header
 from clrp.formats.tables.table import Table
 from clrp.formats.tables.ties import directory
 from clrp.formats.titles.names import DEPOTS, HOMES, OPEN_TODAY, TABLES, TOTAL, key, meaning, says
-from clrp.instance import Instance
-from clrp.plan import Id, Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Id, Plan
 
 _OPEN = {"open", "existing", "current", "operating"}
 _NOT_OPEN = {"", "closed", "candidate", "new", "potential", "proposed", "planned"}

@@ -14,8 +14,8 @@ from clrp.formats.tables.ties import directory
 from clrp.formats.titles.choices import find_title
 from clrp.formats.titles.names import SITES, TABLES, meaning
 from clrp.formats.titles.units import unit_of
-from clrp.instance import Instance
-from clrp.plan import Id
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Id
 from clrp.studies.phrasing import nearest
 
 

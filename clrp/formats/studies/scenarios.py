@@ -17,7 +17,7 @@ from clrp.formats.studies.sources import grids_of, named_for
 from clrp.formats.tables.cells import Reading, to_text
 from clrp.formats.tables.header import Header, find_header
 from clrp.formats.titles.names import meaning
-from clrp.instance import Instance
+from clrp.problem.instance import Instance
 from clrp.studies.changes import changed
 from clrp.studies.phrasing import Change, parse_changes, subject_named, unknown_subject
 from clrp.studies.regret import require_own_name

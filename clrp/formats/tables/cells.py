@@ -12,7 +12,7 @@ from clrp.formats.account import Account
 from clrp.formats.files.notation import is_number, marks_shown, parse_number
 from clrp.formats.files.text import parse_id
 from clrp.formats.grids.grid import Cell, Grid, UnsavedFormula
-from clrp.plan import Id
+from clrp.problem.plan import Id
 
 Mark = Callable[[], str | None]
 

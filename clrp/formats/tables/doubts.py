@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clrp.base.numeric import Bools, Floats
-from clrp.travel import GreatCircle
+from clrp.problem.travel import GreatCircle
 
 # South, north, west and east of areas where next to nobody lives, and to which swapping latitude
 # and longitude takes the region that is named.

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-from clrp import schema
 from clrp.errors import listing
 from clrp.formats.tables.header import Header
 from clrp.formats.tables.measures import Measures
@@ -12,7 +11,8 @@ from clrp.formats.tables.ties import Names
 from clrp.formats.titles.choices import ignore_option
 from clrp.formats.titles.names import HOMES, meaning, mentions
 from clrp.formats.titles.units import unit_of
-from clrp.schema import Field, Kind
+from clrp.problem import schema
+from clrp.problem.schema import Field, Kind
 
 _FURTHER = {"demand": "demands", "capacity": "capacities"}
 _NEEDED = ("demand", "opening_cost")  # an empty cell here is an oversight, and no zero

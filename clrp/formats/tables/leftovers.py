@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
-from clrp import schema
 from clrp.formats.account import Account, TableAccount
 from clrp.formats.grids.grid import Cell
 from clrp.formats.tables.cells import counts, is_figure
@@ -25,6 +24,7 @@ from clrp.formats.titles.names import (
 )
 from clrp.formats.titles.synonyms import words
 from clrp.formats.titles.units import unit_of
+from clrp.problem import schema
 
 _SERVED = ("customers", "orders")
 _RULES = ("window", "latest", "depots", "vehicles")  # whose cells may be words

@@ -22,8 +22,8 @@ from clrp.formats.titles.units import (
     plain_currency,
     unit_of,
 )
-from clrp.schema import Field, Kind
-from clrp.sites import as_limit
+from clrp.problem.schema import Field, Kind
+from clrp.problem.sites import as_limit
 
 _UNKNOWN = Units()
 _WORKING_DAYS = 250  # five days a week, less two weeks of holidays

@@ -12,7 +12,7 @@ from clrp.formats.tables.cells import Reading, to_id
 from clrp.formats.tables.header import Header, fields_in
 from clrp.formats.tables.table import Table
 from clrp.formats.titles.names import STOPS, key
-from clrp.plan import Id, Plan
+from clrp.problem.plan import Id, Plan
 
 _VEHICLE_TITLES = ("vehicle", "vehicletype")
 

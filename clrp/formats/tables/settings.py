@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from clrp import schema
 from clrp.errors import InputError, listing
 from clrp.formats.account import TableAccount
 from clrp.formats.files.notation import is_number, named_mark
@@ -16,7 +15,8 @@ from clrp.formats.tables.leftovers import refuse_keys
 from clrp.formats.titles.choices import ignore_option
 from clrp.formats.titles.names import SETTINGS, key, meaning, says
 from clrp.formats.titles.units import currency_of, unit_of
-from clrp.schema import Field, Kind
+from clrp.problem import schema
+from clrp.problem.schema import Field, Kind
 
 _CHOICE = re.compile(r"(?i)(?:columns?|sheets?)(?:[\s._:]+(.+))?")
 _VALUE = ("value", "values", "wert")

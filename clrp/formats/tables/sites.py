@@ -14,7 +14,7 @@ from clrp.formats.tables.table import Record, Table
 from clrp.formats.tables.ties import Names
 from clrp.formats.titles.choices import ignore_option
 from clrp.formats.titles.names import DEPOTS, SITES, TENTATIVE, key, likeness, meaning, mentions
-from clrp.plan import Id
+from clrp.problem.plan import Id
 
 _STATUSES = {
     **dict.fromkeys(("open", "forcedopen", "forceopen", "mustopen", "required"), "open"),

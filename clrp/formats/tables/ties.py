@@ -9,7 +9,7 @@ from clrp.formats.files.text import loose_id
 from clrp.formats.grids.grid import Cell
 from clrp.formats.tables.cells import to_text
 from clrp.formats.tables.table import Record
-from clrp.plan import Id
+from clrp.problem.plan import Id
 
 _BETWEEN = re.compile(r"[,;/+&\n]|\s(?:or|and|oder|und|ou|et|o|y)\s")
 _ONLY = re.compile(r"(?i)^(only|nur|solo)\s+|\s+(only|seulement|uniquement)$")

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from clrp import schema
 from clrp.errors import InputError, listing
 from clrp.formats.grids.grid import Cell, Grid
 from clrp.formats.tables.cells import Reading, is_figure, to_id, to_text
@@ -19,6 +18,7 @@ from clrp.formats.tables.table import Record, Table
 from clrp.formats.titles.choices import ignore_option
 from clrp.formats.titles.names import VEHICLES, meaning, mentions, says
 from clrp.formats.titles.units import unit_of
+from clrp.problem import schema
 
 _SAME_PLACE = 1e-3  # degrees: the size of a yard
 _MOST_ROWS = 5000  # beyond any real fleet; a longer table is something else, such as a log

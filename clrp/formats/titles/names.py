@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from functools import lru_cache
 
-from clrp import schema
 from clrp.formats.titles.synonyms import section, words
 from clrp.formats.titles.units import Unit, unit_of
-from clrp.schema import Kind
+from clrp.problem import schema
+from clrp.problem.schema import Kind
 
 Vocabulary = Mapping[str, list[str]]  # for each field, its other names, the likeliest first
 

@@ -10,7 +10,7 @@ from clrp.base.wording import listed
 from clrp.compute.evaluation import following, overloads
 from clrp.compute.segments import joined, lateness, visit
 from clrp.heuristics.ruled.tours import Candidate
-from clrp.sites import Customer, called
+from clrp.problem.sites import Customer, called
 
 _NAMED = 5  # customers: more help with a widespread fault, but bury a single culprit
 _LEAST_BLAME = 0.25  # of the first customer's, for another to be named

@@ -26,7 +26,7 @@ from clrp.heuristics.ruin_recreate.annealer import (
     measured,
 )
 from clrp.heuristics.ruin_recreate.tours import NO_TOUR, DepotSet, opened_by
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 
 _FIRST_LENGTH = 150  # iterations a customer for the first founders: better plans, or sooner
 _FIELD = 16  # sets in one race: more miss fewer good ones, but the race takes longer

@@ -16,7 +16,7 @@ from clrp.heuristics.ruin_recreate.annealer import by_rank
 from clrp.heuristics.ruled.annealer import HOT, WARM, Annealer, Job
 from clrp.heuristics.ruled.effort import Effort, Pace, Portions
 from clrp.heuristics.ruled.tours import Candidate, fleet_tour
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 
 # Lengths are in iterations a customer. The last cycle counts most; the earlier ones give a user
 # who stops early a good plan, and find good depots and routes for it.

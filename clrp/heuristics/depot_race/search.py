@@ -23,8 +23,8 @@ from clrp.heuristics.regions.location import Choice, rank_depots
 from clrp.heuristics.regions.search import RegionSearch
 from clrp.heuristics.ruin_recreate.annealer import Annealer, by_rank
 from clrp.heuristics.threads import thread_pool
-from clrp.plan import Plan
-from clrp.rules import ALL_RULES
+from clrp.problem.plan import Plan
+from clrp.problem.rules import ALL_RULES
 
 _LEAST_BY_REGIONS = 700  # customers: from here, one long annealing beats a population of short ones
 _RANKING_SHARE = 0.25  # of the time left: more finds better depots, but leaves less for routes

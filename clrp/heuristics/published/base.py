@@ -12,7 +12,7 @@ from clrp.compute.budget import Budget
 from clrp.errors import InputError
 from clrp.heuristics.method import Method
 from clrp.heuristics.parts.problem import Problem, Solution
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 
 
 class PublishedMethod(Method):

@@ -9,7 +9,7 @@ import numpy as np
 from clrp.base.numeric import Bools, Floats, Ints
 from clrp.compute.arrays import Arrays, IndexedRoute
 from clrp.compute.evaluation import Nodes, RouteTotals, evaluate_tour, overloads, to_routes, to_tour
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,7 +25,7 @@ from clrp.heuristics.regions.links import (
     insert,
     station,
 )
-from clrp.instance import geometry_of
+from clrp.problem.instance import geometry_of
 
 MOST_TABULATED = (
     1000  # customers in a region's own matrix: more move freely, but it is slow to fill

@@ -11,7 +11,7 @@ from clrp.compute.arrays import Arrays, FleetRoute
 from clrp.compute.evaluation import Nodes, following, node_demands
 from clrp.heuristics.ruin_recreate.tours import DepotSet, opened_by
 from clrp.heuristics.ruled.network import Indices
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 
 _NEW_HOMES = 3  # depots: a route would do better to be dissolved than to go to a further one
 

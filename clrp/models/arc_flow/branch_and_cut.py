@@ -21,7 +21,7 @@ from clrp.models.mip.columns import Layout
 from clrp.models.mip.program import Box, Outcome, Program, Row, SolverFactory
 from clrp.models.mip.tree import Tree
 from clrp.models.user_rows.big_m import BigMRow, BigMSolver
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 from clrp.runtime.scoreboard import Review, Scoreboard
 
 _THOROUGH_NODES = 8  # in a larger tree, minimum cuts cost more than they find

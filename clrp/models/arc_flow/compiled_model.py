@@ -24,7 +24,7 @@ from clrp.models.user_rows.linear_terms import (
     read_constraint,
     read_objective,
 )
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 
 
 class CompiledModel:

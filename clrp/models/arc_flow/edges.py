@@ -13,7 +13,7 @@ from clrp.base.numeric import Bools, Floats, Ints
 from clrp.compute.arrays import Arrays, IndexedRoute
 from clrp.models.mip.columns import Layout
 from clrp.models.mip.program import Box, Program
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 
 
 def on_edges(

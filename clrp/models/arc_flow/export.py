@@ -21,7 +21,7 @@ from clrp.models.arc_flow.solution_files import format_starts, read_values, star
 from clrp.models.arc_flow.user_model import UserModel
 from clrp.models.user_rows.big_m import WIDEST_SPAN
 from clrp.models.user_rows.components import every, the_objective
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 from clrp.runtime.scoreboard import summarise
 
 _REVIEW_SECONDS = 60.0  # for finding the values of the user's own variables

@@ -17,7 +17,7 @@ from clrp.compute.budget import Budget
 from clrp.models.arc_flow.rules import fleets
 from clrp.models.arc_flow.rules.times import add_times, usual_times
 from clrp.models.cuts.capacity import routes_needed
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 
 _SKIP = pyo.Constraint.Skip
 _FAMILIES = ("open", "routes", "assign", "leave", "link", "back")

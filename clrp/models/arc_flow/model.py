@@ -7,7 +7,6 @@ from typing import Any
 from clrp.base.decoding import PathLike
 from clrp.compute.arrays import Arrays
 from clrp.errors import InputError
-from clrp.instance import Instance
 from clrp.models.arc_flow.built_in import BuiltIn
 from clrp.models.arc_flow.export import complete, export, read_solution
 from clrp.models.arc_flow.formulation import Formulation
@@ -18,7 +17,8 @@ from clrp.models.mip.program import SolverFactory
 from clrp.models.mip.pyomo_solver import PyomoSolver, require_solver
 from clrp.models.model import Bounding, Model
 from clrp.models.sizes import require_fit
-from clrp.plan import Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Plan
 from clrp.runtime.run import Run
 
 

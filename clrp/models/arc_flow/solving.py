@@ -14,8 +14,8 @@ from clrp.models.arc_flow.rules.times import has_times
 from clrp.models.arc_flow.user_model import UserModel
 from clrp.models.mip.highs_solver import HighsSolver
 from clrp.models.mip.program import SolverFactory
+from clrp.problem.schema import Rule
 from clrp.runtime.run import Run
-from clrp.schema import Rule
 
 # Each constraint is its partner for a plan driven backwards.
 _OUTWARD = ("one_arc_in", "routes_leave", "leaves_own_depot")

@@ -19,7 +19,7 @@ from clrp.models.mip.program import ROW_TOLERANCE, Box, Program, Row
 from clrp.models.user_rows.big_m import BigMSolver
 from clrp.models.user_rows.components import require_understood, the_objective
 from clrp.models.user_rows.disjunctions import LinearTwin
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 from clrp.runtime.scoreboard import AddedCost, Review
 
 _NO_VALUES = "no values of the added variables satisfy their constraints"

@@ -13,7 +13,7 @@ from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.models.mip.highs_solver import HighsSolver
 from clrp.models.mip.program import Box, Program, Row
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 from clrp.runtime.reach import Reach
 from clrp.runtime.scoreboard import Scoreboard
 

@@ -17,7 +17,7 @@ _LEAST_ENTRY = 0.05  # of a row's span: smaller entries would make its price lea
 _CHUNK = 20_000_000  # entries to pass over between two pricings, within limits
 
 
-class RoughProgram(NamedTuple):
+class FirstOrderProgram(NamedTuple):
     columns: Any  # a sparse matrix, column × row
     costs: Floats
     box: Box
@@ -26,7 +26,7 @@ class RoughProgram(NamedTuple):
     spans: Floats  # the size of each row's terms, which may cancel in its entries
 
 
-def approach(program: RoughProgram, point: Floats, duals: Floats, weight: float) -> None:
+def approach(program: FirstOrderProgram, point: Floats, duals: Floats, weight: float) -> None:
     """Move the `point` and the `duals` towards the optimum. `weight` is a usual column's cost."""
     columns, costs, box, rows, highest, spans = program
     sizes, entries = abs(columns), np.maximum(np.bincount(columns.indices, minlength=len(duals)), 1)

@@ -75,8 +75,8 @@ class Tree(Generic[Node]):
         self._report_depots()
         self.report(math.inf)
         if self._at_root and board.plan and board.rules_out(self._reported):
-            board.tally.root_bound = board.cost
-        if not board.rules_out(self._abandoned) and not budget.expired:
+            board.note_root_bound(board.cost)
+        if not (board.rules_out(self._abandoned) or budget.expired or board.is_relaxed):
             board.warnings.append("the solver did not finish a part of the model: no proof")
         return not self._open and self._abandoned == math.inf
 
@@ -109,7 +109,7 @@ class Tree(Generic[Node]):
         """To be called before branching or solving a MIP. The first call notes the root's bound."""
         with self._changes:
             if self._at_root and math.isfinite(bound := self._lowest(current)):
-                self._board.tally.root_bound = bound
+                self._board.note_root_bound(bound)
             self._at_root = False
 
     def close(self, bound: float, node: Node) -> list[tuple[float, Node]]:
@@ -146,6 +146,8 @@ class Tree(Generic[Node]):
             self.stop()  # after an error, the other thread would wait for this one's node
 
     def _is_over(self, budget: Budget) -> bool:
+        if self._board.is_relaxed and self._reported >= self._abandoned:
+            return True  # the relaxation is solved, and can prove no more
         return budget.expired or self._is_stopped or not (self._open or self._in_hand)
 
     def _take(self, budget: Budget, least_threads: int) -> tuple[float, Node] | None:

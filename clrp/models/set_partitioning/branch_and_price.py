@@ -56,10 +56,8 @@ class BranchAndPrice:
         self, arrays: Arrays, board: Scoreboard, budget: Budget, *, may_give_up: bool = False
     ) -> None:
         self._arrays, self._board = arrays, board
-        self._pricer = (
-            FleetPricer(FleetSpace(arrays)) if arrays.has_rules else Pricer(ArcSpace(arrays))
-        )
-        self._space = self._pricer.space
+        self._space = FleetSpace(arrays) if arrays.has_rules else ArcSpace(arrays)
+        self._pricer = _pricer_of(self._space)
         self._tree: Tree[Node] = Tree(board, dive=False, opened=lambda node: node.opened)
         self._splitter, self._masters = Splitter(self._space), WarmMasters()
         self.trial = _Trial(self._tree, budget)
@@ -82,10 +80,8 @@ class BranchAndPrice:
             ascent = RootAscent(self._pricer, first, self._board, self._budget)
             node = ascent.run()
             start = max(0.0, ascent.bound), node
-        beside = None if self._arrays.has_rules else self._process_beside
-        return self._tree.search(
-            [start], partial(self._process, self._solver), self._budget, beside
-        )
+        process = partial(self._process, self._solver)
+        return self._tree.search([start], process, self._budget, self._process_beside)
 
     def _new_solver(self, pricer: Pricer) -> NodeSolver:
         whole, tree = self._budget, self._tree  # `self` would make a cycle, and keep the labels
@@ -99,7 +95,7 @@ class BranchAndPrice:
 
     @cached_property
     def _second_solver(self) -> NodeSolver:
-        return self._new_solver(Pricer(self._space))
+        return self._new_solver(_pricer_of(self._space))
 
     def _starts_by_walks(self, depots: DepotBranching, root: DepotNode) -> bool:
         """Walks branch on depots sooner, but bound the driving less tightly than ng-routes."""
@@ -148,3 +144,7 @@ class BranchAndPrice:
             return 0.0
         must, may = (limit > 0 for limit in node.opened)
         return bound_of(root._replace(choice=root.choice._replace(must=must, may=may)))
+
+
+def _pricer_of(space: ArcSpace) -> Pricer:
+    return FleetPricer(space) if isinstance(space, FleetSpace) else Pricer(space)

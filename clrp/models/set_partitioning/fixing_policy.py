@@ -10,13 +10,13 @@ from clrp.models.mip.highs_solver import HighsSolver
 from clrp.models.mip.program import Box
 from clrp.models.mip.tree import Tree
 from clrp.models.set_partitioning.column_generation import Proof
-from clrp.models.set_partitioning.fleets.narrowing import narrow_fleets
 from clrp.models.set_partitioning.fleets.pricer import FleetPricer
+from clrp.models.set_partitioning.fleets.reduced_cost_fixing import fix_fleet_arcs
 from clrp.models.set_partitioning.master import Master
 from clrp.models.set_partitioning.node import Node
 from clrp.models.set_partitioning.pricing.pool import PoolPricer
 from clrp.models.set_partitioning.pricing.pricer import Pricer
-from clrp.models.set_partitioning.pricing.reduced_cost_fixing import narrow, route_limits
+from clrp.models.set_partitioning.pricing.reduced_cost_fixing import fix_arcs, route_limits
 from clrp.models.set_partitioning.routes import Routes
 from clrp.runtime.scoreboard import Scoreboard
 
@@ -41,7 +41,7 @@ class FixingPolicy:
         opened = Box(np.where(-values > gap, upper, lower), np.where(values > gap, lower, upper))
         return node if np.array_equal(opened, node.opened) else node._replace(opened=opened)
 
-    def narrow(
+    def fix(
         self, node: Node, master: Master, pricer: Pricer | PoolPricer, proof: Proof
     ) -> tuple[Node, float | None]:
         """A smaller node with the same good plans; and a bound, if a MIP has dealt with them."""
@@ -74,7 +74,7 @@ class FixingPolicy:
         """The node without the arcs that no good route uses; and its routes, if they are few."""
         arrays, gap = self._pricer.space.arrays, self._board.tie_limit - proof.bound
         widest = _WIDEST_GAP * (proof.bound - arrays.opening_costs @ node.opened.lower) / arrays.n
-        if gap > min(widest, _SHRINK * min(node.narrowed_gap, self._unlabelled_gap)):
+        if gap > min(widest, _SHRINK * min(node.fixed_gap, self._unlabelled_gap)):
             return node, None
         pools = {id(each.pool): len(each.pool.fleets) for each in self._tree if each.pool}
         listing = gap < _SHRINK * self._unlisted_gap and sum(pools.values()) < _MOST_POOLED_ROUTES
@@ -83,21 +83,21 @@ class FixingPolicy:
             return node, None
         pricer, terms = self._pricer, (proof.duals, master.banned, limits, self._budget)
         if isinstance(pricer, FleetPricer):
-            narrowed = narrow_fleets(pricer, *terms, listing=listing)
+            fixed = fix_fleet_arcs(pricer, *terms, listing=listing)
         else:
-            narrowed = narrow(pricer, *terms, listing=listing, edge_rules=node.edge_rules)
-        if narrowed is None or narrowed.pool is None:
+            fixed = fix_arcs(pricer, *terms, listing=listing, edge_rules=node.edge_rules)
+        if fixed is None or fixed.pool is None:
             self._unlisted_seconds += self._budget.clock.seconds - began
-        if narrowed is None:
+        if fixed is None:
             self._unlabelled_gap = gap
             return node, None
-        if listing and narrowed.pool is None:
+        if listing and fixed.pool is None:
             self._unlisted_gap = gap
-        if narrowed.pool is None:
-            return node._replace(banned=narrowed.banned, narrowed_gap=gap), None
+        if fixed.pool is None:
+            return node._replace(banned=fixed.banned, fixed_gap=gap), None
         # A listed route stands for other orders of its stops, so only these branches still hold.
-        rules, impossible = list(narrowed.edge_rules), pricer.space.impossible
-        return node._replace(edge_rules=rules, banned=impossible, centre=None), narrowed.pool
+        rules, impossible = list(fixed.edge_rules), pricer.space.impossible
+        return node._replace(edge_rules=rules, banned=impossible, centre=None), fixed.pool
 
     def _finish_by_mip(self, node: Node, pool: Routes, magnitude: float) -> float | None:
         board, space = self._board, self._pricer.space

@@ -25,10 +25,10 @@ _SPARE_ROUTES = 5  # a customer, kept beside those in the basis
 
 
 class Master:
-    """Its columns are the openings, some that break rows for a fine, and the routes.
+    """Its columns are the openings, the artificial variables and the routes.
 
-    The fined ones leave a customer unserved, or satisfy every row at once. They only relax the
-    LP, and keep it feasible. The first rules must be those that serve each customer.
+    An artificial variable leaves a customer unserved, or satisfies every row at once. They only
+    relax the LP, and keep it feasible. The first rules must be those that serve each customer.
     """
 
     def __init__(self, space: ArcSpace, node: Node, magnitude: float) -> None:
@@ -44,9 +44,9 @@ class Master:
         self._values = self._duals = self._reduced = np.zeros(0)
 
         self._highs = quiet_highs(presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
-        fines = np.full(arrays.n + 1, 2 * node.fine * magnitude)
-        box = Box(*map(np.append, node.opened, (0 * fines, np.inf * fines)))
-        costs = np.append(arrays.opening_costs, fines)
+        artificial_costs = np.full(arrays.n + 1, 2 * node.artificial_cost * magnitude)
+        box = Box(*map(np.append, node.opened, (0 * artificial_costs, np.inf * artificial_costs)))
+        costs = np.append(arrays.opening_costs, artificial_costs)
         self._add_columns(costs, sparse.csr_array((len(costs), 0)), box)
         self._first_route, self._lasting = len(costs), len(node.rules) + len(node.edge_rules)
         self.add_rows([*node.rules, *node.edge_rules, *node.cuts])
@@ -65,7 +65,7 @@ class Master:
         return self._values[self._first_route :]
 
     @property
-    def pays_fines(self) -> bool:
+    def uses_artificials(self) -> bool:
         return bool(self._values[self._space.arrays.m : self._first_route].sum() > 1e-7)
 
     def stands_for(self, node: Node) -> bool:

@@ -22,11 +22,11 @@ class Node(NamedTuple):
     pool: Routes | None = None  # all that matter, once they have been listed
     centre: Duals | None = None  # the best duals so far
     last_value: float = -math.inf  # before the latest round of cuts
-    narrowed_gap: float = math.inf  # at the latest fixing by reduced cost
+    fixed_gap: float = math.inf  # at the latest fixing by reduced cost
     leeway: float = 0.15  # the share of its gap that column generation may leave open
     source: DepotNode | None = None  # while the Lagrangian bound is still at work on it
     case: Case | None = None  # while it is at the top of the tree
-    fine: float = 1.0  # for breaking the rows, in typical plan costs
+    artificial_cost: float = 1.0  # of the variables that break rows, in typical plan costs
 
 
 Children = list[tuple[float, Node]]

@@ -1,4 +1,4 @@
-"""One thread's work on the tree: price a node, then narrow it, cut it or split it."""
+"""One thread's work on the tree: price a node, then fix arcs, cut it or split it."""
 
 import math
 import threading
@@ -27,7 +27,7 @@ from clrp.models.set_partitioning.subset_row_search import HALVES, SHAPES, viola
 from clrp.models.set_partitioning.tree_top import TreeTop
 from clrp.runtime.scoreboard import Scoreboard
 
-_HIGHEST_FINE = 1e7  # in plan costs; a dearer fine would make the LP unstable
+_DEAREST_ARTIFICIAL = 1e7  # in plan costs; a dearer one would make the LP unstable
 _LEEWAY = 0.1  # the most that a node may have when it is split
 _HASTY = 0.15  # its leeway while cuts are still closing much of the gap
 _PROGRESS = 0.03  # the share of the gap that a round of cuts must close, to earn another
@@ -81,7 +81,7 @@ class NodeSolver:
         board, tree = self._board, self._tree
         if node.case:
             if node.case.is_solved:
-                self._latest_routes = node.case.rough.used[0]
+                self._latest_routes = node.case.iterate.used[0]
             return self._top.process(bound, node.case, report, tree.next_bound)
         master = self._master_of(node, bound)
         pricer = self._pricer_of(node)
@@ -106,13 +106,21 @@ class NodeSolver:
         )
         if not node.pool:
             self._latest_routes = master.routes.pick(master.amounts > 0)
-        if master.pays_fines:
+        if master.uses_artificials:
             # More routes cannot help an LP that is already below a proved bound.
             is_cheap = converged or master.value <= bound
-            dearer = node._replace(fine=30 * node.fine) if is_cheap else node._replace(leeway=0)
-            return [(bound, dearer)] if dearer.fine < _HIGHEST_FINE else tree.abandon(bound, node)
+            dearer = (
+                node._replace(artificial_cost=30 * node.artificial_cost)
+                if is_cheap
+                else node._replace(leeway=0)
+            )
+            return (
+                [(bound, dearer)]
+                if dearer.artificial_cost < _DEAREST_ARTIFICIAL
+                else tree.abandon(bound, node)
+            )
         if proof:
-            wider, (node, settled) = node, self._fixing.narrow(node, master, pricer, proof)
+            wider, (node, settled) = node, self._fixing.fix(node, master, pricer, proof)
             if settled is not None:
                 return tree.close(max(bound, settled), node)
             if node.opened is not wider.opened or node.pool is not wider.pool:
@@ -207,8 +215,8 @@ class NodeSolver:
                 return self._tree.close(bound, node)
             if not converged:
                 return self._again(bound, node._replace(leeway=0), master, [])
-            if fault and self._arrays.has_rules:
-                # It is a hair over a limit, and may stand for an order of its stops that is not.
+            if fault and (self._arrays.has_rules or self._board.is_relaxed):
+                # It is over a limit, and may stand for an order of its stops that is not.
                 return self._tree.abandon(bound, node)
             self._tree.close(bound, node)  # the plan that is cut off may be optimal
             cuts = self._board.tally.count_cuts({"no-good": cuts_against(self._space, routes)})

@@ -7,7 +7,7 @@ from clrp.models.lagrangian.depot_node import DepotNode
 from clrp.models.lagrangian.relaxation import Relaxation
 from clrp.models.mip.program import Box
 from clrp.models.set_partitioning.depots.case import Case, Certified
-from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
+from clrp.models.set_partitioning.depots.first_order_solution import FirstOrderSolution
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.load_cuts import load_cuts
 from clrp.models.set_partitioning.master_rows import capacity_rows, model_rules
@@ -38,7 +38,7 @@ def handed_on(space: ArcSpace, relaxation: Relaxation, source: DepotNode, first:
     reduced = space.costs.copy()
     reduced[layout.opened] = np.where(source.choice.may, location.values, 0)
     reduced[layout.vehicles] += by_route
-    reduced[layout.assign[:, order]] = -np.where(np.isfinite(charges), charges, 0)
+    reduced[layout.assign[:, order]] -= np.where(np.isfinite(charges), charges, 0)
     reduced[layout.arcs[np.ix_(arrays.m + order, arrays.m + order)]] += (
         members.T * cuts.amounts @ members
     )
@@ -55,7 +55,7 @@ def case_of(
     counted, *others = first.rules[space.arrays.n :]
     cuts = certificate.multipliers.cuts
     prices = location.prices[places]
-    rough = RoughSolution(
+    iterate = FirstOrderSolution(
         routes,
         np.zeros(len(routes.fleets)),
         location.opened,
@@ -71,7 +71,7 @@ def case_of(
     return Case(
         source.choice,
         int(counted.lower),
-        rough,
+        iterate,
         proved,
         rounds=-_GATHERING_ROUNDS,
         pace=_FIRST_PACE,

@@ -13,7 +13,7 @@ from clrp.compute.loads import generous_limit
 from clrp.models.mip.columns import Layout
 from clrp.models.mip.program import Row
 from clrp.models.set_partitioning.weights import weigh
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 
 
 class Routes(NamedTuple):
@@ -66,7 +66,8 @@ class ArcSpace:
         # One more variable a depot, for `load_cuts`.
         self.surplus = self.layout.arcs.max() + 1 + np.arange(m)
         self.rests = self.weights.stores % np.maximum(self.weights.rooms, 1)
-        visits = np.where(arrays.can_serve, 0, np.inf).ravel()
+        surcharges = 0 if arrays.surcharges is None else arrays.surcharges
+        visits = np.where(arrays.can_serve, surcharges, np.inf).ravel()
         costs = np.concatenate(
             [arrays.opening_costs, arrays.route_costs, visits, arcs, np.zeros(m)]
         )

@@ -9,8 +9,8 @@ from clrp.compute.budget import Budget
 from clrp.models.mip.program import Program
 from clrp.models.set_partitioning.depots.case import Case, split_by_depots, split_by_routes
 from clrp.models.set_partitioning.depots.certifying import Certifier
+from clrp.models.set_partitioning.depots.first_order_solution import FirstOrderSolution
 from clrp.models.set_partitioning.depots.location_master import LocationMaster
-from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
 from clrp.models.set_partitioning.node import Children, Node
 from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.models.set_partitioning.roots import from_each_depot
@@ -59,28 +59,30 @@ class TreeTop:
     ) -> tuple[float, Case]:
         """Work on a case until it is solved, or is no longer the lowest."""
         space, board, rules = self._space, self._board, self._rules(case)
-        master = LocationMaster(space, rules, case.choice, case.rough)
+        master = LocationMaster(space, rules, case.choice, case.iterate)
         if not case.rounds:
-            master.add(from_each_depot(space, case.rough.used[0], case.choice.may))
+            master.add(from_each_depot(space, case.iterate.used[0], case.choice.may))
             master.improve(case.pace)
-        case = case._replace(rough=master.solution())
+        case = case._replace(iterate=master.solution())
         while not self._budget.expired:
-            rough, is_exact = case.rough, case.rounds >= _QUICK_ROUNDS
+            iterate, is_exact = case.iterate, case.rounds >= _QUICK_ROUNDS
             case, routes = self._priced(case, rules)
             if case.bound > bound:
                 report(bound := case.bound)
             lag = self._lag(case) if is_exact else math.inf
             if lag < _SUBSETS_LEEWAY and self._wants_subsets(case):
-                case, lag = case._replace(last_value=rough.value, rounds=0), math.inf
-                rough = rough.with_subsets(self._pricer.work_share)
+                case, lag = case._replace(last_value=iterate.value, rounds=0), math.inf
+                iterate = iterate.with_subsets(self._pricer.work_share)
             is_too_slow = is_exact and self._pricer.work_share > _TOO_MUCH_WORK
-            if is_thinned := is_too_slow and bool(rough.penalties):
-                rough = rough.with_fewer_subsets()
+            if is_thinned := is_too_slow and bool(iterate.penalties):
+                iterate = iterate.with_fewer_subsets()
             if is_thinned or case.rounds % _CUT_EVERY == 0:
-                master = LocationMaster(space, rules, case.choice, rough.with_capacity_cuts(space))
+                master = LocationMaster(
+                    space, rules, case.choice, iterate.with_capacity_cuts(space)
+                )
             master.add(routes)
             master.improve(case.pace)
-            case = case._replace(rough=master.solution(), rounds=case.rounds + 1)
+            case = case._replace(iterate=master.solution(), rounds=case.rounds + 1)
             is_near = max(lag, self._lag(case)) < _LEEWAY and case.pace >= _BRISK
             if is_near or case.rounds > _MOST_ROUNDS:
                 return bound, case._replace(is_solved=True)
@@ -97,24 +99,24 @@ class TreeTop:
 
     def _handed_on(self, case: Case) -> Node:
         """A node for the simplex method, on the case's one set of depots."""
-        rough, space = case.rough, self._space
+        iterate, space = case.iterate, self._space
         return self._first._replace(
             opened=case.choice.box,
             rules=[*self._first.rules, *case.fleet_rows],
-            centre=rough.with_prices(rough.duals(space, self._rules(case)), space),
-            cuts=[*rough.cut_rows(space), *rough.penalties],
-            routes=rough.routes.pick(case.choice.must[rough.routes.fleets]),
+            centre=iterate.with_prices(iterate.duals(space, self._rules(case)), space),
+            cuts=[*iterate.cut_rows(space), *iterate.penalties],
+            routes=iterate.routes.pick(case.choice.must[iterate.routes.fleets]),
             last_value=case.last_value,
         )
 
     def _priced(self, case: Case, rules: Program) -> tuple[Case, Routes]:
-        rough, may = case.rough, case.choice.may
-        duals = rough.duals(self._space, rules)
+        iterate, may = case.iterate, case.choice.may
+        duals = iterate.duals(self._space, rules)
         if case.rounds < _QUICK_ROUNDS:
-            depots = may if case.rounds < 0 else may & (rough.opened > _OPEN)
-            return case, self._certifier.guess(duals, rough, depots)
-        tolerance = _LEEWAY * abs(self._gap(rough))
-        proved, routes = self._certifier.certify(duals, rough, case.choice, tolerance)
+            depots = may if case.rounds < 0 else may & (iterate.opened > _OPEN)
+            return case, self._certifier.guess(duals, iterate, depots)
+        tolerance = _LEEWAY * abs(self._gap(iterate))
+        proved, routes = self._certifier.certify(duals, iterate, case.choice, tolerance)
         if proved is None:
             return case, routes
         case = case._replace(pace=_paced(case, bound := proved.bound(case.choice), tolerance))
@@ -122,21 +124,21 @@ class TreeTop:
             case = case._replace(proved=proved).fixed(self._board.tie_limit)
         return case, routes
 
-    def _gap(self, rough: RoughSolution) -> float:
-        return min(self._board.cost, 1.05 * rough.value) - rough.value
+    def _gap(self, iterate: FirstOrderSolution) -> float:
+        return min(self._board.cost, 1.05 * iterate.value) - iterate.value
 
     def _lag(self, case: Case) -> float:
         """How far the bound is below the LP, as a share of the gap above the LP."""
-        gap = self._gap(case.rough)
-        return (case.rough.value - case.bound) / gap if gap > 0 else math.inf
+        gap = self._gap(case.iterate)
+        return (case.iterate.value - case.bound) / gap if gap > 0 else math.inf
 
     def _wants_subsets(self, case: Case) -> bool:
-        gap, opened = self._gap(case.rough), case.rough.opened
+        gap, opened = self._gap(case.iterate), case.iterate.opened
         doubt = self._space.arrays.opening_costs @ np.abs(opened - opened.round())
         return (
             (case.has_whole_openings or doubt < _DOUBT * gap)
             and gap > _LEAST_GAP * self._space.stop_cost
-            and case.rough.value - case.last_value > _PROGRESS * gap
+            and case.iterate.value - case.last_value > _PROGRESS * gap
             and self._pricer.work_share < _MOST_WORK
         )
 
@@ -152,6 +154,6 @@ class TreeTop:
 
 def _paced(case: Case, proved: float, tolerance: float) -> float:
     """Calmer if the duals' noise costs much, and more than they have left to gain; else faster."""
-    rough = case.rough
-    is_slow = rough.dual_value - proved < max(rough.value - rough.dual_value, tolerance)
+    iterate = case.iterate
+    is_slow = iterate.dual_value - proved < max(iterate.value - iterate.dual_value, tolerance)
     return float(np.clip(case.pace * (_FASTER if is_slow else _CALMER), *_PACES))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from clrp.base.wording import one_line
 from clrp.errors import InputError
-from clrp.instance import Instance
+from clrp.problem.instance import Instance
 from clrp.reports.layout import site_positions
 
 OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"

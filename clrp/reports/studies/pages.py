@@ -5,21 +5,21 @@ from dataclasses import replace
 from typing import Any
 
 from clrp.base.wording import counted
-from clrp.comparing import (
-    Comparison,
-    comparison_cells,
-    comparison_conclusion,
-    comparison_findings,
-    named_rows,
-)
 from clrp.reports.assumptions import assumptions_of
 from clrp.reports.frame import render
 from clrp.reports.ledger import Ledger
 from clrp.reports.maps.small import small_map_note, small_maps
 from clrp.reports.studies.records import changes_of, network_label, regrets_of
 from clrp.result import Result, decision
-from clrp.series.phrases import sites_named
 from clrp.studies.alternatives import RunnersUp
+from clrp.studies.comparing import (
+    Comparison,
+    comparison_cells,
+    comparison_conclusion,
+    comparison_findings,
+    named_rows,
+)
+from clrp.studies.phrases import sites_named
 from clrp.studies.regret import BASE
 from clrp.studies.scenario_findings import letter, regret_cells, scenario_cells, scenario_findings
 from clrp.studies.scenarios import Scenarios

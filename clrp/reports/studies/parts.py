@@ -8,10 +8,10 @@ from clrp.base.units import Units
 from clrp.checking import Check, check
 from clrp.formats.plan_json import route_fields
 from clrp.formats.tables.sheets import Rows
-from clrp.instance import Instance
+from clrp.problem.instance import Instance
 from clrp.reports.cells import as_rows, money_cell, unit_rows
 from clrp.result import Result, reading_lines
-from clrp.series.phrases import site_names
+from clrp.studies.phrases import site_names
 
 
 def text_table(rows: Sequence[Sequence[str]], words: Iterable[int]) -> list[str]:

@@ -8,13 +8,13 @@ from clrp.base.wording import one_line
 from clrp.formats.files.json_text import dump_object
 from clrp.formats.plan_json import FORMAT
 from clrp.formats.tables.sheets import Rows
-from clrp.instance import Instance
-from clrp.plan import Id
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Id
 from clrp.reports.studies import parts
 from clrp.result import Result, reading_lines, reading_notes
-from clrp.series.phrases import site_names
 from clrp.studies.alternatives import RunnersUp
 from clrp.studies.differences import differences
+from clrp.studies.phrases import site_names
 from clrp.studies.regret import Regrets, Row
 from clrp.studies.scenario_findings import (
     change_from,

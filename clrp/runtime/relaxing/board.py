@@ -1,10 +1,11 @@
 """The scoreboard of a run, as a bound on its relaxation sees it."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from clrp.base.numeric import Floats
 from clrp.compute.budget import Clock
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 from clrp.runtime.depot_bounds import Case, DepotFindings
 from clrp.runtime.relaxing.relaxation import Relaxation
 from clrp.runtime.scoreboard import Review, Scoreboard
@@ -13,20 +14,23 @@ from clrp.runtime.scoreboard import Review, Scoreboard
 class RelaxedBoard(Scoreboard):
     """What holds for every relaxed plan holds for every true one, so it is passed on.
 
-    Nothing else is. A relaxed plan is never kept, as it may break a rule, and so the cost to beat
-    is always that of the best true plan, in the relaxation's units.
+    A relaxed plan may break a rule, so it counts only if the run's own board accepts it. The cost
+    to beat is always that of the best true plan, in the relaxation's units.
     """
+
+    is_relaxed = True
 
     def __init__(self, relaxation: Relaxation, board: Scoreboard) -> None:
         self._relaxation, self._board = relaxation, board
         super().__init__(relaxation.arrays, Clock())
-        self.warnings = board.warnings
+        self.warnings, self.tally = board.warnings, board.tally
+        self._image = lru_cache(1)(relaxation.image)
         if relaxation.keeps_depots:
             self.depots = _RelaxedFindings(relaxation, board.depots)
 
     @property
     def plan(self) -> Plan | None:
-        return self._board.plan and self._relaxation.image(self._board.plan)
+        return self._board.plan and self._image(self._board.plan)
 
     @plan.setter
     def plan(self, plan: Plan | None) -> None:
@@ -45,7 +49,14 @@ class RelaxedBoard(Scoreboard):
         return self._relaxed(self._board.tie_limit)
 
     def consider(self, plan: Plan, hint: Floats | None = None) -> Review:
-        return Review("it knows only some of the rules", settled=False)
+        self._board.offer(self._relaxation.preimage(plan))
+        return Review("it stands for other plans too, which have not been judged", settled=False)
+
+    def magnitude(self) -> float:
+        return max(0.0, self._relaxed(self._board.magnitude())) or self._arrays.longest_arc
+
+    def note_root_bound(self, bound: float) -> None:
+        self._board.note_root_bound(self._true(bound))
 
     def raise_bound(self, bound: float) -> None:
         self._board.raise_instance_bound(self._true(max(0.0, bound)))

@@ -42,12 +42,3 @@ def scarcest(loads: list[Load]) -> Load:
     """The one to stand for all, as the classic problem has only one."""
     other = max(loads, key=lambda load: load.routes)
     return other if other.routes > _WORTH_A_CHANGE * loads[0].routes else loads[0]
-
-
-def most_within(load: Load, demands: Floats, capacities: Floats) -> Floats:
-    """The most of the load in customers whose demands fit each capacity: a divisible knapsack."""
-    weighty = demands > 0
-    order = np.argsort(-load.amounts[weighty] / demands[weighty])
-    filled, gained = (np.append(0, x[weighty][order].cumsum()) for x in (demands, load.amounts))
-    margin = 1 + 1e-8  # covers the checker's tolerance and the sums' rounding
-    return margin * (load.amounts[~weighty].sum() + np.interp(margin * capacities, filled, gained))

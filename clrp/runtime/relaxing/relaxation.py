@@ -22,12 +22,13 @@ import numpy as np
 from clrp.base.limits import MOST_SMALL_SITES
 from clrp.base.numeric import Floats, Ints, sum_down
 from clrp.compute.arrays import Arrays
+from clrp.compute.loads import most_within
 from clrp.compute.neighbours import is_straight, nearest
-from clrp.instance import Customer, Depot, Instance
-from clrp.plan import Plan
-from clrp.runtime.folding import scaled_travel
+from clrp.problem.instance import Customer, Depot, Instance
+from clrp.problem.plan import Plan
+from clrp.runtime.presolve import scaled_travel
 from clrp.runtime.reach import Reach
-from clrp.runtime.relaxing.loads import Load, loads_of, most_within, scarcest
+from clrp.runtime.relaxing.loads import Load, loads_of, scarcest
 from clrp.runtime.relaxing.rates import tariff
 
 _MOST_SINGLE_FLEETS = 64  # each is priced like a depot, which takes time
@@ -55,6 +56,11 @@ class Relaxation:
     def image(self, plan: Plan) -> Plan:
         routes = self._ruled.fleet_routes(plan)
         return self.arrays.plan((self.groups[k], stops) for k, stops in routes)
+
+    def preimage(self, plan: Plan) -> Plan:
+        """The same routes, each by the first fleet of its group. They may break a rule."""
+        fleets = {group: k for k, group in reversed(list(enumerate(self.groups.tolist())))}
+        return self._ruled.fleet_plan((fleets[g], stops) for g, stops in self.arrays.routes(plan))
 
 
 def relax(arrays: Arrays, reach: Reach) -> Relaxation | None:
@@ -183,7 +189,7 @@ def _depots(
     np.maximum.at(holds, groups, load.limits)
     stores = np.array([given[i].capacity for i in homes])
     if not np.array_equal(load.amounts, arrays.demands):
-        stores = most_within(load, arrays.demands, stores)
+        stores = most_within(load.amounts, arrays.demands, stores)
     stores = np.minimum(stores, np.bincount(groups, counts * load.limits, len(homes)))
     vehicles = np.minimum(np.bincount(groups, counts, len(homes)), arrays.max_vehicles[homes])
     return [

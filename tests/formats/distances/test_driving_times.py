@@ -9,7 +9,7 @@ import pytest
 
 import clrp
 from clrp.formats.instance_json import format_instance
-from clrp.instance import driving_of, travel_scale_of
+from clrp.problem.instance import driving_of, travel_scale_of
 from tests.formats.samples import assumed, file_of, folder_of, refusal, strict
 
 pytestmark = strict

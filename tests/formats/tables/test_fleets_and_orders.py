@@ -8,7 +8,7 @@ from odf.table import CoveredTableCell, Table, TableCell, TableRow
 from odf.text import P
 
 import clrp
-from clrp import schema
+from clrp.problem import schema
 from tests.formats.samples import assumed, file_of, folder_of, refusal, strict
 
 pytestmark = strict

@@ -14,7 +14,7 @@ from clrp.heuristics.regions import annealer, linking, search
 from clrp.heuristics.regions.construction import first_draft
 from clrp.heuristics.regions.decomposition import decompose
 from clrp.heuristics.regions.location import choose_depots, rank_depots
-from clrp.travel import Metric
+from clrp.problem.travel import Metric
 from tests.support import brute_force, tiny_instance
 
 

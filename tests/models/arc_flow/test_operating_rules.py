@@ -13,9 +13,9 @@ import pytest
 from scipy.optimize import linprog
 
 import clrp
-from clrp.instance import driving_of
 from clrp.models import ThreeIndex, TwoIndex
-from clrp.rules import fleets_at
+from clrp.problem.instance import driving_of
+from clrp.problem.rules import fleets_at
 from tests.rule_support import tiny_ruled_instance
 from tests.soundness.brute_force import feasible_routes, ruled_brute_force
 

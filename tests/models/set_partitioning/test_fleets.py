@@ -10,8 +10,8 @@ import pytest
 import clrp
 from clrp.models.set_partitioning.ascent.relaxed_pricer import RelaxedPricer
 from clrp.models.set_partitioning.duals import Duals
-from clrp.models.set_partitioning.fleets.narrowing import narrow_fleets
 from clrp.models.set_partitioning.fleets.pricer import FleetPricer
+from clrp.models.set_partitioning.fleets.reduced_cost_fixing import fix_fleet_arcs
 from clrp.models.set_partitioning.fleets.space import FleetSpace
 from clrp.models.set_partitioning.integer_solutions import exclusion_by_fleets
 from clrp.models.set_partitioning.routes import Routes
@@ -105,7 +105,7 @@ class RandomDuals:
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 2))
-def test_no_route_is_negative_under_the_tolls_of_an_exact_pricing(seed):
+def test_no_route_is_negative_under_the_dual_shifts_of_an_exact_pricing(seed):
     case = RandomDuals(seed)
     costs, banned = case.reduced_costs(case.every), case.space.impossible
     for exact in (False, True):
@@ -113,41 +113,41 @@ def test_no_route_is_negative_under_the_tolls_of_an_exact_pricing(seed):
         assert priced.proved == exact
         assert (case.reduced_costs(priced.routes) < 0).all()
         assert case.space.fits(priced.routes).all()
-    assert (costs + case.every.total(case.pricer.tolls)).min() > -1e-9
-    assert priced.saving == pytest.approx(-case.pricer.tolls.sum())
+    assert (costs + case.every.total(case.pricer.dual_shifts)).min() > -1e-9
+    assert priced.saving == pytest.approx(-case.pricer.dual_shifts.sum())
     assert len(priced.routes.fleets) or costs.min() >= 0
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 2))
-def test_nor_is_one_under_the_tolls_of_a_relaxed_pricing(seed):
+def test_nor_is_one_under_the_dual_shifts_of_a_relaxed_pricing(seed):
     case = RandomDuals(seed)
     case.duals = case.duals._replace(penalties={})
-    assert all(case.pricer.passes.dials) or seed % 5 == 0
+    assert all(case.pricer.passes.time_grids) or seed % 5 == 0
     for by_clock in (False, True):
         pricer = RelaxedPricer(case.pricer, by_clock=by_clock)
         assert pricer.price(case.duals, case.space.impossible, case.run.budget, exact=True).proved
-        assert (case.reduced_costs(case.every) + case.every.total(pricer.tolls)).min() > -1e-9
+        assert (case.reduced_costs(case.every) + case.every.total(pricer.dual_shifts)).min() > -1e-9
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 2))
-def test_narrowing_keeps_every_route_under_the_limit(seed):
+def test_fixing_keeps_every_route_under_the_limit(seed):
     case = RandomDuals(seed)
     space, costs = case.space, case.reduced_costs(case.every)
     limit = max(np.quantile(costs, 0.05), 0.01)
-    narrowed = narrow_fleets(
+    fixed = fix_fleet_arcs(
         case.pricer, case.duals, space.impossible, np.array([limit]), case.run.budget, listing=True
     )
     good = case.every.pick(costs < limit - 1e-9)
-    assert not (space.features(good) @ narrowed.banned).any()
+    assert not (space.features(good) @ fixed.banned).any()
 
     def priced(routes):
         groups = ((k, frozenset(stops)) for k, stops in routes.listed())
         return zip(groups, space.features(routes) @ space.costs, strict=True)
 
-    listed = dict(priced(narrowed.pool))
-    assert space.fits(narrowed.pool).all()
-    assert len(listed) == len(narrowed.pool.fleets)
-    assert (case.reduced_costs(narrowed.pool) < limit + 1e-9).all()
+    listed = dict(priced(fixed.pool))
+    assert space.fits(fixed.pool).all()
+    assert len(listed) == len(fixed.pool.fleets)
+    assert (case.reduced_costs(fixed.pool) < limit + 1e-9).all()
     assert all(listed[group] <= cost + 1e-9 for group, cost in priced(good))
 
 

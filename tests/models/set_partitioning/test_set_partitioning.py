@@ -11,7 +11,7 @@ from clrp.models.set_partitioning import master_rows
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.load_cuts import load_cuts
 from clrp.models.set_partitioning.pricing.pricer import Pricer
-from clrp.models.set_partitioning.pricing.reduced_cost_fixing import narrow
+from clrp.models.set_partitioning.pricing.reduced_cost_fixing import fix_arcs
 from clrp.models.set_partitioning.roots import first_node, handed_on
 from clrp.models.set_partitioning.routes import ArcSpace, Routes
 from clrp.models.set_partitioning.subset_row_cuts import coefficients
@@ -147,22 +147,22 @@ def test_threads_find_the_same_routes():
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_narrowing_keeps_every_route_under_the_limit(seed):
+def test_fixing_keeps_every_route_under_the_limit(seed):
     case = RandomDuals(seed)
     space, costs = case.space, case.reduced_costs(case.every)
     limit = max(np.quantile(costs, 0.03), 0.01)
-    narrowed = narrow(
+    fixed = fix_arcs(
         case.pricer, case.duals, space.impossible, np.array([limit]), case.run.budget, listing=True
     )
     good = case.every.pick(costs < limit - 1e-9)
-    assert not (space.features(good) @ narrowed.banned).any()
+    assert not (space.features(good) @ fixed.banned).any()
 
     def priced(routes):
         groups = (frozenset(stops) for _, stops in routes.listed())
         return zip(groups, space.features(routes) @ space.costs, strict=True)
 
-    listed = dict(priced(narrowed.pool))
-    assert len(listed) == len(narrowed.pool.fleets) < len(costs) / 5
+    listed = dict(priced(fixed.pool))
+    assert len(listed) == len(fixed.pool.fleets) < len(costs) / 5
     assert all(listed[group] <= cost + 1e-9 for group, cost in priced(good))
 
 
@@ -174,17 +174,17 @@ def test_a_listed_route_counts_in_each_branch_as_those_that_it_stands_for(seed):
     rules = [master_rows.summed(space.layout.arcs[c | c.T], lower=1) for c in chosen]
     limit = max(np.quantile(costs, 0.1), 0.01)
     terms = case.duals, space.impossible, np.array([limit]), case.run.budget
-    narrowed = narrow(case.pricer, *terms, listing=True, edge_rules=rules)
-    assert len(narrowed.edge_rules) == 2 if len(rules) == 2 else 2 < len(narrowed.edge_rules) < 30
+    fixed = fix_arcs(case.pricer, *terms, listing=True, edge_rules=rules)
+    assert len(fixed.edge_rules) == 2 if len(rules) == 2 else 2 < len(fixed.edge_rules) < 30
 
     def priced(routes):
         features = space.features(routes)
-        counts = np.array([features[:, rule.columns].sum(axis=1) for rule in narrowed.edge_rules])
+        counts = np.array([features[:, rule.columns].sum(axis=1) for rule in fixed.edge_rules])
         keys = [(frozenset(s), *counts[:, k]) for k, (_, s) in enumerate(routes.listed())]
         return zip(keys, features @ space.costs, strict=True)
 
-    listed = dict(priced(narrowed.pool))
-    assert len(listed) == len(narrowed.pool.fleets)
+    listed = dict(priced(fixed.pool))
+    assert len(listed) == len(fixed.pool.fleets)
     good = case.every.pick(costs < limit - 1e-9)
     assert all(listed[key] <= cost + 1e-9 for key, cost in priced(good))
 

@@ -18,7 +18,7 @@ from clrp.models.set_partitioning.depots.case import (
     split_by_routes,
 )
 from clrp.models.set_partitioning.depots.certifying import Certifier
-from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
+from clrp.models.set_partitioning.depots.first_order_solution import FirstOrderSolution
 from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.models.set_partitioning.roots import case_of, first_node
 from clrp.models.set_partitioning.routes import ArcSpace, Routes
@@ -56,24 +56,24 @@ def test_any_duals_give_a_bound_on_every_plan(seed):
         sets[sets.sum(axis=1) > 0], arrays.demands / arrays.largest_load
     )
     subsets = [random_subset_row(rng, arrays.n, 2 * k) for k in range(4)]
-    rough = case.rough._replace(
+    iterate = case.iterate._replace(
         routes=(known := Routes.of(arrays.routes(plans[0][0]))),
         amounts=np.ones(len(known.fleets)),
-        charges=case.rough.prices + noise * rng.normal(size=(arrays.m, arrays.n)),
+        charges=case.iterate.prices + noise * rng.normal(size=(arrays.m, arrays.n)),
         rule_duals=noise * rng.normal(size=len(rules.row_lower)) / 5,
         cuts=cuts._replace(amounts=noise * rng.random(len(cuts.needs))),
         penalties=dict.fromkeys(subsets, noise),
     )
-    duals = rough.duals(space, rules)
-    (constant, values), _ = Certifier(pricer, run.budget).certify(duals, rough, case.choice, 0)
-    overflowed = rough._replace(charges=rough.charges * np.nan)
+    duals = iterate.duals(space, rules)
+    (constant, values), _ = Certifier(pricer, run.budget).certify(duals, iterate, case.choice, 0)
+    overflowed = iterate._replace(charges=iterate.charges * np.nan)
     assert Certifier(pricer, run.budget).certify(duals, overflowed, case.choice, 0)[0] is None
-    handed = rough.with_prices(duals, space)
+    handed = iterate.with_prices(duals, space)
     for plan, cost in plans:
         point = point_of(space, arrays.routes(plan))
         assert constant + values[point[: arrays.m] > 0].sum() <= cost + 1e-9
         assert handed.constant + handed.reduced @ point <= cost + 1e-9
-        assert all(holds(row, point) for row in rough.cut_rows(space))
+        assert all(holds(row, point) for row in iterate.cut_rows(space))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -81,15 +81,15 @@ def test_splitting_ends_with_each_set_of_depots_once(seed):
     rng, m = np.random.default_rng(seed), 5
     must, may = np.sort(rng.random((2, m)) < [[0.15], [0.9]], axis=0)
     choice = Choice(must, may, np.zeros(m), np.ones(m), 0.0, int(rng.integers(2, m + 1)))
-    rough = RoughSolution(*[None] * len(RoughSolution._fields))
-    root = Case(choice, int(rng.integers(1, 3)), rough, Certified(0.0, np.zeros(m)))
+    iterate = FirstOrderSolution(*[None] * len(FirstOrderSolution._fields))
+    root = Case(choice, int(rng.integers(1, 3)), iterate, Certified(0.0, np.zeros(m)))
     waiting, leaves = [root], []
     while waiting:
         if (case := waiting.pop()).bound == math.inf or case.choice.is_one_set:
             leaves += [case] * (case.bound < math.inf)
         else:  # a rough LP may give any openings
             opened = np.clip(rng.choice([0, 0.02, 0.5, 0.97, 1], m), *case.choice.box)
-            waiting += split_by_depots(case._replace(rough=rough._replace(opened=opened)))
+            waiting += split_by_depots(case._replace(iterate=iterate._replace(opened=opened)))
     for opened in map(np.array, product([False, True], repeat=m)):
         assert sum(includes(leaf, opened) for leaf in leaves) == includes(root, opened)
 
@@ -115,7 +115,9 @@ def test_a_split_on_routes_puts_each_plan_on_one_side_and_the_lp_on_neither(amou
     run = Run(instance, time_limit=600)
     _, case = first_case(run, space := ArcSpace(run.arrays), 20)
     routes = Routes.of([(0, [0]), (0, [1]), (1, [2])])
-    case = case._replace(rough=case.rough._replace(routes=routes, amounts=np.array(amounts, float)))
+    case = case._replace(
+        iterate=case.iterate._replace(routes=routes, amounts=np.array(amounts, float))
+    )
     rows = [part.fleet_rows[-1] for part in split_by_routes(case, space.layout)]
     assert len(rows) == 2 * (0.5 in amounts)
     assert not any(holds(row, amounts @ space.features(routes)) for row in rows)

@@ -15,7 +15,7 @@ from clrp.base.numeric import Bools, Floats
 from clrp.compute.arrays import Arrays, FleetRoute
 from clrp.compute.budget import Budget, Clock
 from clrp.models.arc_flow.rules.arcs import first_leg, last_leg, open_links
-from clrp.plan import Id
+from clrp.problem.plan import Id
 from clrp.runtime.reach import Reach
 
 FAMILIES = ("routes_by", "served_by", "leave_by", "link_by", "back_by")

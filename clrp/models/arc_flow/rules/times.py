@@ -14,8 +14,8 @@ from clrp.base.times import DAY
 from clrp.compute.arrays import Arrays, IndexedRoute
 from clrp.models.arc_flow.rules.arcs import first_leg, last_leg, open_links
 from clrp.models.arc_flow.rules.fleets import limit_at, total_within, type_limits
-from clrp.operating.timetables import timetable
-from clrp.schema import Rule
+from clrp.problem.schema import Rule
+from clrp.problem.timetables import timetable
 
 _LATEST_MEANT = 28 * DAY  # a later closing time stands for none, and would only inflate each M
 

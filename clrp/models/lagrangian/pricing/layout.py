@@ -6,10 +6,10 @@ from numpy.typing import NDArray
 from clrp.base.numeric import Floats, Ints, batches
 from clrp.compute.arrays import Arrays
 from clrp.compute.neighbours import is_straight
-from clrp.instance import geometry_of
 from clrp.models.bounds.kd_tree import LEAF, kd_tree, points_in_space
 from clrp.models.lagrangian.pricing.far_arcs import Travel, Tree
-from clrp.travel import Euclidean
+from clrp.problem.instance import geometry_of
+from clrp.problem.travel import Euclidean
 
 _LANDMARKS = 6  # a matrix has no positions, so the costs to this many sites stand in for them
 _ERROR = 1e-12  # of a distance, as a share of the largest coordinate

@@ -5,7 +5,7 @@ import numpy as np
 from clrp.base.numeric import Floats
 from clrp.compute.budget import Budget
 from clrp.models.set_partitioning.fleets.grid_paths import cheapest_paths
-from clrp.models.set_partitioning.fleets.grids import clock_grid, effort_grid
+from clrp.models.set_partitioning.fleets.grids import clock_grid, surrogate_grid
 from clrp.models.set_partitioning.fleets.passes import Arcs
 from clrp.models.set_partitioning.fleets.pricer import FleetPricer, Found
 from clrp.models.set_partitioning.pricing.graph import Graph
@@ -16,26 +16,26 @@ _EVEN_ROUNDS = 3  # of them, which end sooner and lose more
 
 
 class RelaxedPricer(FleetPricer):
-    """Its routes include all true ones, so its tolls hold for those. It knows no subset rows."""
+    """Its routes include all true ones, so its shifts hold for those. It knows no subset rows."""
 
     def __init__(self, exact: FleetPricer, *, by_clock: bool) -> None:
         vars(self).update(vars(exact))  # the two share their tables, and what they learn
         self._by_clock, self._most_rounds = by_clock, _EXACT_ROUNDS
 
-    def _repair(self, found: Found, tolls: Floats, rounds_left: int) -> None:
+    def _repair(self, found: Found, dual_shifts: Floats, rounds_left: int) -> None:
         """Routes hide behind those that were found, so at last every customer pays alike."""
         if rounds_left > _EVEN_ROUNDS:
-            found.raise_tolls(tolls)
+            found.raise_shifts(dual_shifts)
         else:
-            deficits = -found.costs - found.routes.total(tolls)
-            tolls += (deficits / found.routes.total(np.ones(len(tolls)))).max(initial=0)
+            deficits = -found.costs - found.routes.total(dual_shifts)
+            dual_shifts += (deficits / found.routes.total(np.ones(len(dual_shifts)))).max(initial=0)
 
     def _quickly(self, k: int, graph: Graph, arcs: Arcs, budget: Budget) -> Found:
-        resources, dial = self.space.limits.forwards[k], self.passes.dials[k]
-        if self._by_clock and dial:
-            grid = clock_grid(resources, dial)
+        resources, time_grid = self.space.limits.forwards[k], self.passes.time_grids[k]
+        if self._by_clock and time_grid:
+            grid = clock_grid(resources, time_grid)
         else:
-            grid = effort_grid(resources, self.passes.efforts.of(k))
+            grid = surrogate_grid(resources, self.passes.surrogates.of(k))
         least, stops = cheapest_paths(graph, resources, grid, *arcs)
         costs = least[-1] + graph.back
         return Found(Routes(np.full((costs < 0).sum(), k), stops[costs < 0]), costs[costs < 0])

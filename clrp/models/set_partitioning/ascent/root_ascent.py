@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from clrp.compute.budget import Budget
+from clrp.models.set_partitioning.ascent.first_order_master import FirstOrderMaster
 from clrp.models.set_partitioning.ascent.relaxed_pricer import RelaxedPricer
-from clrp.models.set_partitioning.ascent.rough_master import RoughMaster
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.fleets.pricer import FleetPricer
 from clrp.models.set_partitioning.node import Node
@@ -35,7 +35,7 @@ class RootAscent:
     def __init__(self, pricer: FleetPricer, node: Node, board: Scoreboard, budget: Budget) -> None:
         self._pricer, self._node, self._board, self._budget = pricer, node, board, budget
         self._space, self._plan = pricer.space, board.plan
-        self._master = RoughMaster(self._space, node, board.magnitude() or 1.0)
+        self._master = FirstOrderMaster(self._space, node, board.magnitude() or 1.0)
         self._master.add(node.routes)
         self._safe: Duals | None = None
         self._idle_searches = 0  # for cuts, which rest for a while once they find nothing
@@ -47,7 +47,7 @@ class RootAscent:
         usual = pricer.grades, pricer.visits
         pricer.grades = _GRADES[0]
         self._climb(master, pricer, _FIRST_CLIMB)
-        pricer.passes.efforts.is_fixed = True  # so that the relaxation stays the same
+        pricer.passes.surrogates.is_fixed = True  # so that the relaxation stays the same
         stride, trial = 1.0, self._within(_PROBE)
         if not self._certify(master, pricer, 1.0, trial):
             self._relax()
@@ -70,7 +70,7 @@ class RootAscent:
         """Of the two limits, keep the one whose routes undercut the true ones less."""
         duals, banned = self._master.duals, self._space.impossible
         pricers = [RelaxedPricer(self._pricer, by_clock=False)]
-        if any(self._pricer.passes.dials):
+        if any(self._pricer.passes.time_grids):
             pricers.append(RelaxedPricer(self._pricer, by_clock=True))
         pricer = max(
             pricers, key=lambda p: p.price(duals, banned, self._budget, exact=False).saving
@@ -82,7 +82,7 @@ class RootAscent:
             if self._is_within(master.value, 5):
                 break
 
-    def _climb(self, master: RoughMaster, pricer: FleetPricer, share: float) -> bool:
+    def _climb(self, master: FirstOrderMaster, pricer: FleetPricer, share: float) -> bool:
         """Column generation by quick pricing. Return whether it has settled."""
         budget, values = self._within(share), list[float]()
         if (plan := self._board.plan) and plan is not self._plan:
@@ -92,7 +92,7 @@ class RootAscent:
         while not budget.expired and len(values) < _MOST_ROUNDS:
             priced = pricer.price(master.duals, self._space.impossible, self._budget, exact=False)
             master.add(priced.routes)
-            # Long routes need more: a rough LP takes about a new route a customer in its stride.
+            # Long routes need more: the master takes about a new route a customer in its stride.
             stops = (priced.routes.stops >= 0).sum() / max(1, len(priced.routes.fleets))
             pricer.visits = max(pricer.visits, float(stops))
             master.improve(self._budget)
@@ -109,7 +109,7 @@ class RootAscent:
         return False
 
     def _certify(
-        self, master: RoughMaster, pricer: FleetPricer, stride: float, budget: Budget
+        self, master: FirstOrderMaster, pricer: FleetPricer, stride: float, budget: Budget
     ) -> bool:
         master.improve(budget, turns=3)
         duals = self._safe.towards(master.duals, stride) if self._safe else master.duals
@@ -118,7 +118,7 @@ class RootAscent:
         master.add(priced.routes)
         if priced.proved:
             reduced = duals.reduced.copy()
-            reduced[self._space.layout.assign] += pricer.tolls
+            reduced[self._space.layout.assign] += pricer.dual_shifts
             self._adopt(Duals(duals.constant + priced.saving, reduced, {}))
         return priced.proved
 

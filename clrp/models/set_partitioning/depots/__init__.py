@@ -1,1 +1,1 @@
-"""What the top of the tree works with: cases of depots, a rough LP, and proofs from its duals."""
+"""What the top of the tree works with: cases of depots, a first-order LP, and its proofs."""

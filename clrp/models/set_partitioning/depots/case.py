@@ -10,10 +10,10 @@ from clrp.models.bounds.depot_choice import Choice
 from clrp.models.lagrangian.depot_node import doubt_of
 from clrp.models.mip.columns import Layout
 from clrp.models.mip.program import Row
-from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
+from clrp.models.set_partitioning.depots.first_order_solution import FirstOrderSolution
 from clrp.models.set_partitioning.master_rows import summed
 
-_WHOLE = 0.05  # an opening this near to 0 or 1 may be there but for the LP's roughness
+_WHOLE = 0.05  # an opening this near to 0 or 1 may be there but for the LP's error
 _UNDECIDED = 0.2  # likewise, for a number of open depots or of routes
 _PACE, _QUICKENING = 0.6, 4  # after a split the duals have far to go: the pace rises to or by it
 
@@ -31,7 +31,7 @@ class Certified(NamedTuple):
 class Case(NamedTuple):
     choice: Choice
     fewest: int  # open depots
-    rough: RoughSolution
+    iterate: FirstOrderSolution
     proved: Certified
     fleet_rows: tuple[Row, ...] = ()  # the branches on numbers of routes
     rounds: int = 0  # of pricing, since the last split or subset rows; below 0 while routes are few
@@ -46,7 +46,7 @@ class Case(NamedTuple):
 
     @property
     def has_whole_openings(self) -> bool:
-        return bool(np.abs(self.rough.opened - self.rough.opened.round()).max() <= _WHOLE)
+        return bool(np.abs(self.iterate.opened - self.iterate.opened.round()).max() <= _WHOLE)
 
     def fixed(self, enough: float) -> "Case":
         """With each depot settled whose value is more than the gap up to `enough`."""
@@ -56,7 +56,7 @@ class Case(NamedTuple):
 
 def split_by_depots(case: Case) -> list[Case]:
     """Two cases with the same plans between them. One that keeps the LP's solution stays solved."""
-    choice, opened = case.choice, case.rough.opened
+    choice, opened = case.choice, case.iterate.opened
     (must, may), count = choice[:2], float(opened.sum())
     child = _unsolved(case)
     if abs(count - round(count)) > _UNDECIDED and case.fewest < count < choice.most_depots:
@@ -77,8 +77,8 @@ def split_by_depots(case: Case) -> list[Case]:
 
 def split_by_routes(case: Case, layout: Layout) -> list[Case]:
     """On the number of routes, in all or from one depot. There are none if those are whole."""
-    rough, vehicles = case.rough, layout.vehicles
-    counts = np.bincount(rough.routes.fleets, rough.amounts, len(vehicles))
+    iterate, vehicles = case.iterate, layout.vehicles
+    counts = np.bincount(iterate.routes.fleets, iterate.amounts, len(vehicles))
     for chosen in (np.arange(len(counts)), np.abs(counts - counts.round()).argmax(keepdims=True)):
         count, columns = counts[chosen].sum(), vehicles[chosen]
         earlier = (row for row in case.fleet_rows if np.array_equal(row.columns, columns))
@@ -88,7 +88,7 @@ def split_by_routes(case: Case, layout: Layout) -> list[Case]:
             below = math.floor(count)
             rows = summed(columns, upper=below), summed(columns, lower=below + 1)
             child = _unsolved(case)._replace(
-                rough=rough._replace(rule_duals=np.append(rough.rule_duals, 0))
+                iterate=iterate._replace(rule_duals=np.append(iterate.rule_duals, 0))
             )
             return [child._replace(fleet_rows=(*case.fleet_rows, row)) for row in rows]
     return []

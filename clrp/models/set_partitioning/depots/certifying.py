@@ -1,8 +1,8 @@
-"""From rough duals to a bound on every plan with some choice of depots.
+"""From inexact duals to a bound on every plan with some choice of depots.
 
 Exact pricing finds the most by which any route of a depot costs less than its charges, for a unit
 of its size. With the charges lowered by that rate no route does, so they bound every plan through
-a location problem. That holds however rough the duals are, and assumes nothing of the costs.
+a location problem. That holds however poor the duals are, and assumes nothing of the costs.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from clrp.compute.budget import Budget
 from clrp.models.bounds.depot_choice import Choice
 from clrp.models.bounds.location import Charges, bound_location
 from clrp.models.set_partitioning.depots.case import Certified
-from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
+from clrp.models.set_partitioning.depots.first_order_solution import FirstOrderSolution
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.models.set_partitioning.routes import Routes, joined
@@ -36,21 +36,21 @@ class Certifier:
     def __init__(self, pricer: Pricer, budget: Budget) -> None:
         self._pricer, self._space, self._budget = pricer, pricer.space, budget
 
-    def guess(self, duals: Duals, rough: RoughSolution, depots: Bools) -> Routes:
+    def guess(self, duals: Duals, iterate: FirstOrderSolution, depots: Bools) -> Routes:
         """Routes that the LP may lack."""
-        return self._price(duals, rough.charges, depots, _QUICK_HARVEST, exact=False).routes
+        return self._price(duals, iterate.charges, depots, _QUICK_HARVEST, exact=False).routes
 
     def certify(
-        self, duals: Duals, rough: RoughSolution, choice: Choice, tolerance: float
+        self, duals: Duals, iterate: FirstOrderSolution, choice: Choice, tolerance: float
     ) -> tuple[Certified | None, Routes]:
         """A bound, unless the time or the labels ran out; and routes that the LP may lack.
 
         Often only a few customers are overcharged. Where a depot would lose more than its share of
         the `tolerance`, just those are lowered, and it is priced again.
         """
-        sizes, loads = self._pricer.sizes, rough.depot_totals(self._pricer.sizes)
-        table, depots, harvest = np.full(rough.charges.shape, np.inf), choice.may, _EXACT_HARVEST
-        charges, routes = rough.charges, Routes.of([])
+        sizes, loads = self._pricer.sizes, iterate.depot_totals(self._pricer.sizes)
+        table, depots, harvest = np.full(iterate.charges.shape, np.inf), choice.may, _EXACT_HARVEST
+        charges, routes = iterate.charges, Routes.of([])
         if not np.isfinite(charges.sum() + duals.reduced.sum() + duals.constant):
             return None, routes  # pricing would take an overflow for a forbidden arc
         for _ in range(_MOST_PASSES):
@@ -58,14 +58,14 @@ class Certifier:
             routes = joined(routes, priced.routes)
             if not priced.is_exact:
                 return None, routes
-            rates, tolls = priced.own_rates.min(axis=1), priced.own_rates * sizes
+            rates, dual_shifts = priced.own_rates.min(axis=1), priced.own_rates * sizes
             table[depots] = (charges + rates[:, None] * sizes)[depots]
-            gains = tolls.sum(axis=1) * rough.opened - rates * loads
+            gains = dual_shifts.sum(axis=1) * iterate.opened - rates * loads
             depots, harvest = gains * sizes.sum() > tolerance * loads, 0.0
             if not depots.any():
                 break
-            charges = charges + tolls
-        return self._located(duals, table, rough.prices, choice), routes
+            charges = charges + dual_shifts
+        return self._located(duals, table, iterate.prices, choice), routes
 
     def _located(self, duals: Duals, table: Floats, prices: Floats, choice: Choice) -> Certified:
         arrays, banned = self._space.arrays, self._space.impossible[self._space.layout.assign]

@@ -8,9 +8,9 @@ from scipy import sparse
 from clrp.base.numeric import Floats, Ints
 from clrp.models.bounds.depot_choice import Choice
 from clrp.models.lagrangian.cut_pool import CutPool
-from clrp.models.mip.first_order import RoughProgram, approach
+from clrp.models.mip.first_order import FirstOrderProgram, approach
 from clrp.models.mip.program import Box, Program
-from clrp.models.set_partitioning.depots.rough_solution import RoughSolution
+from clrp.models.set_partitioning.depots.first_order_solution import FirstOrderSolution
 from clrp.models.set_partitioning.routes import ArcSpace, Routes, joined
 from clrp.models.set_partitioning.subset_row_cuts import coefficients
 
@@ -27,7 +27,7 @@ class LocationMaster:
     """
 
     def __init__(
-        self, space: ArcSpace, rules: Program, choice: Choice, start: RoughSolution
+        self, space: ArcSpace, rules: Program, choice: Choice, start: FirstOrderSolution
     ) -> None:
         m, n, assign = space.arrays.m, space.arrays.n, space.layout.assign
         self._space, self._choice, self._start = space, choice, start
@@ -58,7 +58,7 @@ class LocationMaster:
         self.add(start.routes, start.amounts)
         self._optimum = start.value, start.dual_value
 
-    def solution(self) -> RoughSolution:
+    def solution(self) -> FirstOrderSolution:
         prices, rule_duals, shares, entries, counts = np.split(self._duals.copy(), self._ends)
         opened, amounts = np.split(self._values.copy(), [self._space.arrays.m])
         charges = np.tile(prices, (len(opened), 1))
@@ -66,7 +66,7 @@ class LocationMaster:
         cuts = self._start.cuts._replace(amounts=entries).keeping(entries > 0)
         pairs = zip(self._start.penalties, counts.tolist(), strict=True)
         penalties = {subset: -dual for subset, dual in pairs if dual < 0}
-        return RoughSolution(
+        return FirstOrderSolution(
             self._routes,
             amounts,
             opened,
@@ -104,7 +104,7 @@ class LocationMaster:
         highest = np.append(
             duals[:n] + min(_STRIDE, pace) * space.stop_cost, np.full(len(duals) - n, np.inf)
         )
-        program = RoughProgram(self._columns, self._costs, box, rows, highest, self._spans)
+        program = FirstOrderProgram(self._columns, self._costs, box, rows, highest, self._spans)
         approach(program, self._values, duals, pace * space.stop_cost)
         values, reduced = np.split(self._costs - self._columns @ duals, [len(must)])
         paid = np.where(duals > 0, rows.lower, rows.upper)[duals != 0] @ duals[duals != 0]

@@ -42,7 +42,7 @@ def enumerate_paths(run: Pass, keys: Ints, labels: Any, figures: Floats) -> tupl
         slack, left = outlook(run, figures[index])
         for b in run.targets[run.starts[a] : run.starts[a + 1]]:
             link = graph.links[a, b] if index else graph.leave[b]
-            if visited[b] or not link + run.onward.by_effort[left, b] < slack:
+            if visited[b] or not link + run.onward.by_surrogate[left, b] < slack:
                 continue
             is_open, done = step(run, labels, figures, index, b, count)
             work += done

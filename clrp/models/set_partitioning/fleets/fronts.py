@@ -10,8 +10,8 @@ from clrp.base.numeric import Floats, Ints
 from clrp.compute.compiling import kernel_step
 from clrp.models.set_partitioning.fleets.resources import (
     COST,
-    EFFORT,
     SIZE,
+    SURROGATE,
     Resources,
     joins,
 )
@@ -32,7 +32,7 @@ class Fronts(NamedTuple):
     counts: Ints
 
 
-class Effort(NamedTuple):
+class Surrogate(NamedTuple):
     """One figure for how full a route is: a weighted sum of its shares of the fleet's limits.
 
     Every route's is within the `room`. It orders the paths, and says where a route's middle is.
@@ -72,7 +72,7 @@ def completes(
 ) -> tuple[bool, int]:
     """Whether a leg to some customer, and a tail from there, make a route; and the work done.
 
-    `marks` are the head's memory and state on arrival. `spare` is the cost and the effort that
+    `marks` are the head's memory and state on arrival. `spare` is the cost and the surrogate that
     the tail may have.
     """
     (b, minutes, travel), (memory, state), (slack, left) = leg, marks, spare
@@ -81,7 +81,7 @@ def completes(
         tail = tails.figures[b, k]
         if tail[COST] >= dearest:
             return False, k
-        if tail[EFFORT] > left or tails.marks[b, k, MEMORY] & memory > 1:
+        if tail[SURROGATE] > left or tails.marks[b, k, MEMORY] & memory > 1:
             continue
         if joins(resources, head, minutes, travel, tail):
             cost = tail[COST] + penalty(graph, b, state & tails.marks[b, k, STATE])
@@ -103,12 +103,14 @@ def admit(
     """
     b, memory, state = labels[index].customer, labels[index].memory, labels[index].state
     figures, marks, count = fronts.figures[b], fronts.marks[b], fronts.counts[b]
-    cost, is_quick, place, high = new[COST], blur[EFFORT] > 0, 0, count
+    cost, is_quick, place, high = new[COST], blur[SURROGATE] > 0, 0, count
     while place < high:
         middle = (place + high) >> 1
         place, high = (middle + 1, high) if figures[middle, COST] <= cost else (place, middle)
     for k in range(place - 1, -1, -1):
-        if figures[k, EFFORT] <= new[EFFORT] + blur[EFFORT] and has_no_more(figures[k], new, blur):
+        if figures[k, SURROGATE] <= new[SURROGATE] + blur[SURROGATE] and has_no_more(
+            figures[k], new, blur
+        ):
             owed = marks[k, STATE] & ~state
             if is_quick or (
                 not marks[k, MEMORY] & ~memory
@@ -118,7 +120,7 @@ def admit(
     end = place
     for k in range(place, count):
         if (
-            new[EFFORT] <= figures[k, EFFORT]
+            new[SURROGATE] <= figures[k, SURROGATE]
             and has_no_more(new, figures[k], blur)
             and (
                 is_quick
@@ -145,7 +147,7 @@ def admit(
 @kernel_step
 def has_no_more(one: Floats, other: Floats, blur: Floats) -> bool:
     more = False
-    for column in range(EFFORT, len(one)):
+    for column in range(SURROGATE, len(one)):
         more |= one[column] > other[column] + blur[column]
     return not more
 

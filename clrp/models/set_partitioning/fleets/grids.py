@@ -1,11 +1,11 @@
-"""A fleet's routes under one limit only: their effort, or the clock."""
+"""A fleet's routes under one limit only: the surrogate resource, or the clock."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from clrp.base.numeric import Floats
-from clrp.models.set_partitioning.fleets.fronts import Effort
+from clrp.models.set_partitioning.fleets.fronts import Surrogate
 from clrp.models.set_partitioning.fleets.grid_paths import Grid
 from clrp.models.set_partitioning.fleets.resources import Resources
 
@@ -14,21 +14,21 @@ _MOST_DRIFT = 0.015  # of the day: the windows close this much later on the grid
 _FEWEST_STEPS = 8  # of a usual stop, so that rounding down loses little of it
 
 
-class Dial(NamedTuple):
+class TimeGrid(NamedTuple):
     """A path that has been out for t minutes is at level `ticks` × t + `drift`, at most."""
 
     ticks: float
     drift: float
 
 
-def effort_grid(resources: Resources, effort: Effort) -> Grid:
+def surrogate_grid(resources: Resources, surrogate: Surrogate) -> Grid:
     ways = np.minimum([resources.minutes.least_back, resources.travel.least_back], 1e200)
-    due = effort.room - np.array([effort.a_minute, effort.a_travel]) @ ways
+    due = surrogate.room - np.array([surrogate.a_minute, surrogate.a_travel]) @ ways
     due = due.clip(0).astype(np.int64)
-    return Grid(effort.stops, effort.a_minute, effort.a_travel, np.zeros_like(due), due)
+    return Grid(surrogate.stops, surrogate.a_minute, surrogate.a_travel, np.zeros_like(due), due)
 
 
-def choose_dial(resources: Resources, shortest: Floats) -> Dial | None:
+def choose_time_grid(resources: Resources, shortest: Floats) -> TimeGrid | None:
     """None if many stops take next to no time. Each takes one step, so the grid runs ahead."""
     least = resources.service + shortest
     day = min(resources.closes, (resources.latest + resources.service).max()) - resources.opens
@@ -37,13 +37,19 @@ def choose_dial(resources: Resources, shortest: Floats) -> Dial | None:
         drift = float(np.maximum(1 - steps, 0).sum())
         is_fine = steps.mean() > _FEWEST_STEPS or levels == _LEVELS[-1]
         if is_fine and drift <= _MOST_DRIFT * levels:
-            return Dial(levels / day, drift + 1e-6)
+            return TimeGrid(levels / day, drift + 1e-6)
     return None
 
 
-def clock_grid(resources: Resources, dial: Dial) -> Grid:
+def clock_grid(resources: Resources, time_grid: TimeGrid) -> Grid:
     service, opens = resources.service, resources.opens
     last = np.minimum(resources.latest + service, resources.closes - resources.minutes.least_back)
-    ready = ((resources.earliest + service - opens) * dial.ticks).clip(0, 1e6)
-    due = ((last - opens) * dial.ticks + dial.drift).clip(0)
-    return Grid(service * dial.ticks, dial.ticks, 0.0, ready.astype(np.int64), due.astype(np.int64))
+    ready = ((resources.earliest + service - opens) * time_grid.ticks).clip(0, 1e6)
+    due = ((last - opens) * time_grid.ticks + time_grid.drift).clip(0)
+    return Grid(
+        service * time_grid.ticks,
+        time_grid.ticks,
+        0.0,
+        ready.astype(np.int64),
+        due.astype(np.int64),
+    )

@@ -7,13 +7,13 @@ import numpy as np
 
 from clrp.base.numeric import Bools, Floats, Ints
 from clrp.compute.compiling import kernel, kernel_step, wide
-from clrp.models.set_partitioning.fleets.fronts import BEATEN, Effort, Fronts, admit, completes
-from clrp.models.set_partitioning.fleets.grids import Dial
+from clrp.models.set_partitioning.fleets.fronts import BEATEN, Fronts, Surrogate, admit, completes
+from clrp.models.set_partitioning.fleets.grids import TimeGrid
 from clrp.models.set_partitioning.fleets.resources import (
     CLOCK,
     COST,
-    EFFORT,
     SIZE,
+    SURROGATE,
     Resources,
     ends_at,
     extend,
@@ -31,9 +31,9 @@ from clrp.models.set_partitioning.pricing.labelling import MOST_WORK
 class Onward(NamedTuple):
     """[r, j]: at most the cost from arriving at j, for the rests of routes up to level r."""
 
-    by_effort: Floats
+    by_surrogate: Floats
     by_clock: Floats
-    dial: Dial
+    time_grid: TimeGrid
 
 
 class Pass(NamedTuple):
@@ -41,16 +41,16 @@ class Pass(NamedTuple):
 
     graph: Graph
     resources: Resources
-    effort: Effort
+    surrogate: Surrogate
     # The arcs from a go to targets[starts[a] : starts[a + 1]], where the depot is the last a.
     starts: Ints
     targets: Ints
     onward: Onward
     limit: float
     tails: Fronts  # from the opposite pass
-    covered: float  # that pass knows every tail with less effort than this
+    covered: float  # that pass knows every tail with less of the surrogate than this
     blur: Floats  # all zero, unless the pass is quick
-    heaviest: float = np.inf  # only the paths with less effort are wanted
+    heaviest: float = np.inf  # only the paths with less of it are wanted
 
 
 @kernel
@@ -63,7 +63,7 @@ def label(
     `closed` gets each label's cost as a whole route, and is NaN while a label waits.
 
     Take any route under the limit. By induction on its stops, an exact pass leaves in the fronts
-    a path that beats each of its heads with less than the `heaviest` effort: the one that beats
+    a path that beats each of its heads with less than the `heaviest` surrogate: the one that beats
     the head before, with the rest of the route, is under the limit too, so no bound prunes it.
     For the same reason, every link of the route is marked as `used`.
     """
@@ -78,7 +78,7 @@ def label(
     while True:
         for new in range(queued, count):
             if np.isnan(closed[new]):
-                heapq.heappush(queue, (figures[new, EFFORT], new))
+                heapq.heappush(queue, (figures[new, SURROGATE], new))
         if len(queue) == 0 or count + n > len(figures) or work >= MOST_WORK:
             return count, work, len(queue) == 0
         index, queued = heapq.heappop(queue)[1], count
@@ -100,7 +100,7 @@ def _fan_out(
     below zero if a front is full."""
     graph, a = run.graph, wide(labels[index].customer)
     links, (slack, left) = graph.links[a] if index else graph.leave, outlook(run, figures[index])
-    onward, work = run.onward.by_effort[left], run.starts[a + 1] - run.starts[a]
+    onward, work = run.onward.by_surrogate[left], run.starts[a + 1] - run.starts[a]
     for b in run.targets[run.starts[a] : run.starts[a + 1]]:
         if not links[b] + onward[b] < slack:
             continue
@@ -136,14 +136,14 @@ def begin(run: Pass, labels: Any, figures: Floats) -> None:
 @kernel_step
 def outlook(run: Pass, path: Floats) -> tuple[float, int]:
     """What the rest of a path's route may cost, and the row of `onward` that bounds it."""
-    left = min(int(run.effort.room - path[EFFORT]), len(run.onward.by_effort) - 1)
+    left = min(int(run.surrogate.room - path[SURROGATE]), len(run.onward.by_surrogate) - 1)
     return run.limit - path[COST] + surplus_correction(run.graph, path[SIZE]), left
 
 
 @kernel_step
 def step(run: Pass, labels: Any, figures: Floats, index: int, b: int, to: int) -> tuple[bool, int]:
     """Write the label that follows at b, if it may begin a route under the limit; and the work."""
-    graph, resources, effort = run.graph, run.resources, run.effort
+    graph, resources, surrogate = run.graph, run.resources, run.surrogate
     this, old, new = labels[index], figures[index], figures[to]
     a, memory, state = wide(this.customer), wide(1), wide(0)
     if index == 0:
@@ -157,9 +157,13 @@ def step(run: Pass, labels: Any, figures: Floats, index: int, b: int, to: int) -
     else:
         link = graph.links[a, b]
         minutes, travel = resources.minutes.links[a, b], resources.travel.links[a, b]
-    spent = old[EFFORT] + effort.a_minute * minutes + effort.a_travel * travel
-    left, new[EFFORT] = effort.room - spent, spent + effort.stops[b]
-    if new[EFFORT] > effort.room or new[EFFORT] >= run.heaviest or graph.visits[b] == np.inf:
+    spent = old[SURROGATE] + surrogate.a_minute * minutes + surrogate.a_travel * travel
+    left, new[SURROGATE] = surrogate.room - spent, spent + surrogate.stops[b]
+    if (
+        new[SURROGATE] > surrogate.room
+        or new[SURROGATE] >= run.heaviest
+        or graph.visits[b] == np.inf
+    ):
         return False, 15
     cost = old[COST] - surplus_correction(graph, old[SIZE]) + link
     if not cost + _least_onward(run, left, old[CLOCK] + minutes, b) < run.limit:
@@ -176,8 +180,8 @@ def step(run: Pass, labels: Any, figures: Floats, index: int, b: int, to: int) -
         if not is_open:
             return False, 25 * work + 50
     new[SIZE] = old[SIZE] + graph.sizes[b]
-    fine, state = visit(graph, b, state)
-    cost += graph.visits[b] + fine
+    surcharge, state = visit(graph, b, state)
+    cost += graph.visits[b] + surcharge
     new[COST] = cost + surplus_correction(graph, new[SIZE])
     made = labels[to]
     made.customer, made.memory, made.state, made.load = b, memory, state, new[SIZE]
@@ -187,8 +191,9 @@ def step(run: Pass, labels: Any, figures: Floats, index: int, b: int, to: int) -
 
 @kernel_step
 def _least_onward(run: Pass, left: float, arrival: float, b: int) -> float:
-    by_effort, by_clock, dial = run.onward
-    level = max(0, int((run.resources.closes - arrival) * dial.ticks + dial.drift))
+    by_surrogate, by_clock, time_grid = run.onward
+    level = max(0, int((run.resources.closes - arrival) * time_grid.ticks + time_grid.drift))
     return max(
-        by_effort[min(int(left), len(by_effort) - 1), b], by_clock[min(level, len(by_clock) - 1), b]
+        by_surrogate[min(int(left), len(by_surrogate) - 1), b],
+        by_clock[min(level, len(by_clock) - 1), b],
     )

@@ -22,27 +22,27 @@ _NEAR = 10  # links to and from each customer that quick pricing starts with
 _WAITING = 0.2  # what a minute of waiting weighs against one of driving (Vidal et al. 2013)
 _LIKELY_FLEETS = 8  # that quick pricing tries for each customer
 _GRADES = 6.0  # of each figure in quick pricing: more find better routes, more slowly
-_QUICK_ROUNDS = 3  # of tolls, before the exact passes
+_QUICK_ROUNDS = 3  # of dual shifts, before the exact passes
 _EXACT_ROUNDS = 3  # at most, for each fleet
-_TOLERATED = 0.15  # of the tolls so far: a further loss that is not worth another exact pass
+_TOLERATED = 0.15  # of the shifts so far: a further loss that is not worth another exact pass
 
 
 class Found(NamedTuple):
     routes: Routes
     costs: Floats  # reduced, and below zero
 
-    def before(self, tolls: Floats) -> "Found":
-        return Found(self.routes, self.costs - self.routes.total(tolls))
+    def before(self, dual_shifts: Floats) -> "Found":
+        return Found(self.routes, self.costs - self.routes.total(dual_shifts))
 
-    def raise_tolls(self, tolls: Floats) -> None:
-        _raise_tolls(tolls, self.routes.stops, self.costs)
+    def raise_shifts(self, dual_shifts: Floats) -> None:
+        _raise_shifts(dual_shifts, self.routes.stops, self.costs)
 
 
 class FleetPricer(Pricer):
-    """A bound comes from *tolls* on the customers, under which no route has a negative cost.
+    """A bound comes from *shifts* in the customers' duals, under which no route is negative.
 
     A plan visits each customer once, so its routes' reduced costs add up to at least minus all
-    the tolls. Raising a toll keeps what was proved of other fleets, and makes labelling easier.
+    the shifts. A larger shift keeps what was proved of other fleets, and makes labelling easier.
     """
 
     def __init__(self, space: FleetSpace) -> None:
@@ -50,7 +50,7 @@ class FleetPricer(Pricer):
         self.space: FleetSpace = space
         self.passes = Passes(space, self.labels)
         self.grades = _GRADES
-        self.tolls = np.zeros(space.arrays.n)  # of the last exact pricing
+        self.dual_shifts = np.zeros(space.arrays.n)  # of the last exact pricing
         self.tolerance = 0.0  # of a bound, that is not worth another exact pass
         self._most_rounds = _EXACT_ROUNDS
         self._candidate_links = np.pad(_near_links(space), (0, 1))  # the last is for padding
@@ -67,31 +67,31 @@ class FleetPricer(Pricer):
     def price(self, duals: Duals, banned: Bools, budget: Budget, *, exact: bool) -> Priced:
         graphs, links = dict(self.graphs(duals, banned)), self.open_links(banned)
         near = Arcs.of(links & self._candidate_links[:-1, :-1])
-        tolls, likely = np.zeros(len(self.sizes)), self._likely(graphs)
+        dual_shifts, likely = np.zeros(len(self.sizes)), self._likely(graphs)
         found = [Found(Routes.of([]), np.zeros(0))]
         for _ in range(_QUICK_ROUNDS if exact else 1):
-            before = tolls.copy()
+            before = dual_shifts.copy()
             for k, graph in likely.items():
                 if budget.expired:
                     return Priced(found[0].routes, -math.inf, proved=False)
-                tolled = graph._replace(visits=graph.visits + before)
-                found.append(self._quickly(k, tolled, near, budget).before(before))
-            _together(found).raise_tolls(tolls)
-            if (tolls - before).sum() <= _TOLERATED * tolls.sum():
+                shifted = graph._replace(visits=graph.visits + before)
+                found.append(self._quickly(k, shifted, near, budget).before(before))
+            _together(found).raise_shifts(dual_shifts)
+            if (dual_shifts - before).sum() <= _TOLERATED * dual_shifts.sum():
                 break
         if proved := exact:
-            arcs, self.work_share, rest = (Arcs.of(links), Arcs.of(links.T)), 0.0, 0 * tolls
+            arcs, self.work_share, rest = (Arcs.of(links), Arcs.of(links.T)), 0.0, 0 * dual_shifts
             for k, graph in graphs.items():
-                if (further := self._prove(k, graph, arcs, tolls, found, budget)) is None:
+                if (further := self._prove(k, graph, arcs, dual_shifts, found, budget)) is None:
                     proved = False
                     break
                 rest = np.maximum(rest, further)
-            self.tolls = tolls = tolls + rest
+            self.dual_shifts = dual_shifts = dual_shifts + rest
         routes, costs = _together(found)
         if exact:
             self.learn(routes)
         routes = self.chosen(routes, costs / routes.total(self.sizes), proved=proved).routes
-        return Priced(routes, -float(tolls.sum()), proved)
+        return Priced(routes, -float(dual_shifts.sum()), proved)
 
     def open_links(self, banned: Bools) -> Bools:
         m = self.space.arrays.m
@@ -118,39 +118,39 @@ class FleetPricer(Pricer):
         k: int,
         graph: Graph,
         arcs: tuple[Arcs, Arcs],
-        tolls: Floats,
+        dual_shifts: Floats,
         found: list[Found],
         budget: Budget,
     ) -> Floats | None:
-        """Raise the tolls, and return what they still lack for this fleet, if that is known."""
+        """Raise the shifts, and return what they still lack for this fleet, if that is known."""
         enough = self.tolerance + 1e-9 * np.abs(graph.visits[graph.visits < 0]).sum()
         for rounds_left in reversed(range(self._most_rounds)):
             if budget.expired:
                 return None
-            tolled = graph._replace(visits=graph.visits + tolls)
-            routes, further = self._exactly(k, tolled, arcs, budget)
-            found.append(routes.before(tolls))
+            shifted = graph._replace(visits=graph.visits + dual_shifts)
+            routes, further = self._exactly(k, shifted, arcs, budget)
+            found.append(routes.before(dual_shifts))
             if (
                 further is None
                 or not rounds_left
-                or further.sum() <= enough + _TOLERATED * tolls.sum()
+                or further.sum() <= enough + _TOLERATED * dual_shifts.sum()
             ):
                 break
-            self._repair(found[-1], tolls, rounds_left)
+            self._repair(found[-1], dual_shifts, rounds_left)
         return further
 
-    def _repair(self, found: Found, tolls: Floats, rounds_left: int) -> None:
-        found.raise_tolls(tolls)
+    def _repair(self, found: Found, dual_shifts: Floats, rounds_left: int) -> None:
+        found.raise_shifts(dual_shifts)
 
     def _quickly(self, k: int, graph: Graph, arcs: Arcs, budget: Budget) -> Found:
         found = self._best(k, self.passes.quickly(k, graph, arcs, self.grades, budget))
-        self.passes.efforts.learn(k, found.routes.stops)
+        self.passes.surrogates.learn(k, found.routes.stops)
         return found
 
     def _exactly(
         self, k: int, graph: Graph, arcs: tuple[Arcs, Arcs], budget: Budget
     ) -> tuple[Found, Floats | None]:
-        """Also tolls under which no route is negative, unless the labelling was cut short.
+        """Also dual shifts under which no route is negative, unless the labelling was cut short.
 
         A label that beats another is no larger, so the least cost for a unit of size is found.
         """
@@ -169,8 +169,8 @@ class FleetPricer(Pricer):
         """Each customer is left to the fleets for which its share of a round trip is cheapest."""
         if len(graphs) <= _LIKELY_FLEETS:
             return graphs
-        efforts = [self.passes.efforts.of(k) for k in graphs]
-        shares = np.array([effort.least / effort.room for effort in efforts])
+        surrogates = [self.passes.surrogates.of(k) for k in graphs]
+        shares = np.array([surrogate.least / surrogate.room for surrogate in surrogates])
         trips = np.array([graph.leave + graph.back for graph in graphs.values()])
         costs = shares * trips + [graph.visits for graph in graphs.values()]
         kept = costs <= np.partition(costs, _LIKELY_FLEETS - 1, axis=0)[_LIKELY_FLEETS - 1]
@@ -202,9 +202,9 @@ def _near_links(space: FleetSpace) -> Bools:
 
 
 @kernel
-def _raise_tolls(tolls: Floats, stops: Any, costs: Floats) -> None:
+def _raise_shifts(dual_shifts: Floats, stops: Any, costs: Floats) -> None:
     """Until none of these routes is negative. A customer on many of them takes the larger part."""
-    blame = np.zeros(len(tolls))
+    blame = np.zeros(len(dual_shifts))
     for row in range(len(stops)):
         for j in stops[row]:
             if j >= 0:
@@ -213,7 +213,7 @@ def _raise_tolls(tolls: Floats, stops: Any, costs: Floats) -> None:
         deficit, total = -costs[row], 0.0
         for j in stops[row]:
             if j >= 0:
-                deficit, total = deficit - tolls[j], total + blame[j]
+                deficit, total = deficit - dual_shifts[j], total + blame[j]
         for j in stops[row]:
             if j >= 0 and deficit > 0 and total > 0:
-                tolls[j] += deficit * max(blame[j], 0.0) / total
+                dual_shifts[j] += deficit * max(blame[j], 0.0) / total

@@ -14,7 +14,7 @@ from clrp.compute.compiling import kernel, kernel_step
 
 # The columns of a path's figures. CLOCK is the earliest end of its last service, DURATION the
 # least time since it left, and LEAD minus the latest time at which it can have left.
-COST, EFFORT, SIZE, CLOCK, DURATION, LEAD, TRAVEL, LOADS = range(8)
+COST, SURROGATE, SIZE, CLOCK, DURATION, LEAD, TRAVEL, LOADS = range(8)
 
 
 class Legs(NamedTuple):

@@ -11,7 +11,7 @@ from clrp.models.mip.program import Row
 from clrp.models.set_partitioning.fleets.limits import FleetLimits
 from clrp.models.set_partitioning.fleets.resources import drive
 from clrp.models.set_partitioning.routes import ArcSpace, Routes
-from clrp.plan import Plan
+from clrp.problem.plan import Plan
 
 
 class FleetSpace(ArcSpace):

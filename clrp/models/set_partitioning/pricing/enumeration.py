@@ -56,8 +56,11 @@ def enumerate_paths(
         for b in range(n):
             if not graph.links[a, b] + onward[left, b] < slack or visited[b]:
                 continue
-            new, (fine, state) = labels[count], visit(graph, b, this.state & graph.carried[a, b])
-            new.cost = this.cost + graph.links[a, b] + graph.visits[b] + fine
+            new, (surcharge, state) = (
+                labels[count],
+                visit(graph, b, this.state & graph.carried[a, b]),
+            )
+            new.cost = this.cost + graph.links[a, b] + graph.visits[b] + surcharge
             new.load, new.state = this.load + graph.sizes[b], state
             new.customer, new.parent, new.memory = b, index, this.memory + 1
             driven[count] = so_far + travel[a, b]

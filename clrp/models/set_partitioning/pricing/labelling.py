@@ -114,8 +114,8 @@ def label(
         for b in chosen[: _gather(words, chosen)]:
             load = this.load + graph.sizes[b]
             cost = linear + graph.links[a, b] + graph.visits[b] + surplus_correction(graph, load)
-            fine, state = visit(graph, b, this.state & graph.carried[a, b])
-            cost, kept = cost + fine, memory_after(graph, a, b, memory)
+            surcharge, state = visit(graph, b, this.state & graph.carried[a, b])
+            cost, kept = cost + surcharge, memory_after(graph, a, b, memory)
             if cost < beaten_at[b, (kept & remembered) >> 1]:
                 new = labels[count]
                 new.cost, new.load, new.state = cost, load, state

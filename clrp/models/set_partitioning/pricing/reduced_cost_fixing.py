@@ -27,7 +27,7 @@ _MOST_PATHS = 400_000  # from one depot: more seldom end in so few routes, and f
 _MOST_TAG = 2**61  # leaves room in an integer for the customers' keys
 
 
-class Narrowed(NamedTuple):
+class Fixed(NamedTuple):
     banned: Bools
     # For each route that is left, one as cheap with the same fleet and customers; if they are few.
     pool: Routes | None
@@ -56,7 +56,7 @@ def route_limits(duals: Duals, opened: Box, gap: float) -> Floats:
     return gap - np.maximum(duals.reduced[: len(opened.lower)], 0) * (1 - opened.lower)
 
 
-def narrow(
+def fix_arcs(
     pricer: Pricer,
     duals: Duals,
     banned: Bools,
@@ -65,7 +65,7 @@ def narrow(
     *,
     listing: bool,
     edge_rules: Sequence[Row] = (),
-) -> Narrowed | None:
+) -> Fixed | None:
     """None if there are too many paths even to label."""
     tags, kept_rules = _tagged(pricer.space, edge_rules if listing else ())
     layout, m = pricer.space.layout, pricer.space.arrays.m
@@ -87,7 +87,7 @@ def narrow(
         alive[layout.arcs[m:, depot]] = graph.back + before[-1] < limit
         if pool.is_wanted:
             pool.add(_enumerate(pricer, depot, graph, onward, limit, tags))
-    return Narrowed(banned | ~alive, pool.routes(), kept_rules)
+    return Fixed(banned | ~alive, pool.routes(), kept_rules)
 
 
 def _tagged(space: ArcSpace, rules: Sequence[Row]) -> tuple[Ints, list[Row]]:

@@ -11,14 +11,15 @@ from clrp.base.numeric import as_count, as_number
 from clrp.checking import check
 from clrp.compute.budget import Clock
 from clrp.compute.compiling import paused_while_compiling
+from clrp.coordinating import solve_once
 from clrp.errors import InputError, describe_error, listing
-from clrp.instance import Instance
-from clrp.plan import Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Plan
 from clrp.result import Progress, Result
-from clrp.series.cases import NO_PLAN, Case
+from clrp.studies.cases import NO_PLAN, Case
 
 if TYPE_CHECKING:
-    from clrp.series.workers import Workers
+    from clrp.studies.workers import Workers
 
 _SHORTEST_SOLVE = 0.02  # seconds: enough for a first plan of a small instance
 _OVERTIME = 1.0  # seconds past the limit in which a case with no plan still gets that chance
@@ -36,11 +37,8 @@ class Step(Progress):
 
 
 class Runner:
-    """`solve` is the front door, which this module must not import."""
-
     def __init__(
         self,
-        solve: Callable[..., Result],
         instance: Instance,
         time_limit: float,
         threads: int | None,
@@ -55,7 +53,7 @@ class Runner:
         self.clock = Clock()
         self.interrupted = False
         self.warnings: list[str] = []
-        self._solve, self._limit, self._threads = solve, time_limit, threads
+        self._limit, self._threads = time_limit, threads
         self._seed, self._progress = as_count(seed, "the seed"), progress
         self._scheduler, self._has_solved = scheduler, False
         self._last_chance = math.inf  # for a case with no plan
@@ -70,9 +68,9 @@ class Runner:
         """Ctrl-C ends the block, and the cases keep what they have."""
         try:
             if self._scheduler is not None:
-                from clrp.series.workers import Workers
+                from clrp.studies.workers import Workers
 
-                self._workers = Workers(self._scheduler, self._solve)
+                self._workers = Workers(self._scheduler)
             with paused_while_compiling(self.clock):
                 yield
         except KeyboardInterrupt:
@@ -137,7 +135,7 @@ class Runner:
                 assert self._workers
                 self._workers.send(case, seconds, self._options(case) | options)
         spreads = self._workers and not away and seconds >= _LEAST_SPREAD
-        result = self._solve(
+        result = solve_once(
             here.problem(),
             time_limit=seconds,
             threads=self._threads,

@@ -16,14 +16,14 @@ from clrp.base.numeric import Floats, as_amount
 from clrp.base.times import as_time_limit
 from clrp.base.units import Units
 from clrp.errors import InputError
-from clrp.geometry import Geometry, as_matrix, as_travel
-from clrp.operating.driving import Driving
-from clrp.operating.membership import distinct, require_known_ties
-from clrp.operating.vehicles import VehicleType
-from clrp.plan import Id, Route
-from clrp.roads import Roads, in_degrees, length_unit, road_map
-from clrp.sites import Customer, Depot, as_limit, require_on_globe, site_fields, site_name
-from clrp.travel import Euclidean, GreatCircle, Metric
+from clrp.problem.driving import Driving
+from clrp.problem.geometry import Geometry, as_matrix, as_travel
+from clrp.problem.membership import distinct, require_known_ties
+from clrp.problem.plan import Id, Route
+from clrp.problem.roads import Roads, in_degrees, length_unit, road_map
+from clrp.problem.sites import Customer, Depot, as_limit, require_on_globe, site_fields, site_name
+from clrp.problem.travel import Euclidean, GreatCircle, Metric
+from clrp.problem.vehicles import VehicleType
 
 __all__ = [
     "Customer",

@@ -6,9 +6,9 @@ from operator import attrgetter
 
 from clrp.base.wording import listed
 from clrp.errors import InputError
-from clrp.instance import Depot, Instance, travel_scale_of
-from clrp.plan import Id
-from clrp.schema import FIELDS, Field, Rule
+from clrp.problem.instance import Depot, Instance, travel_scale_of
+from clrp.problem.plan import Id
+from clrp.problem.schema import FIELDS, Field, Rule
 
 ALL_RULES = frozenset(Rule)
 TIME_RULES = frozenset({Rule.TIME_WINDOWS, Rule.DEPOT_HOURS, Rule.MAX_DURATION})

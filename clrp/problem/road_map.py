@@ -10,9 +10,9 @@ import numpy as np
 
 from clrp.base.numeric import Floats
 from clrp.errors import Faults, InputError
-from clrp.plan import Id
-from clrp.sites import Customer, Depot, site_name
-from clrp.travel import Euclidean, GreatCircle
+from clrp.problem.plan import Id
+from clrp.problem.sites import Customer, Depot, site_name
+from clrp.problem.travel import Euclidean, GreatCircle
 
 _SOURCES_AT_ONCE = 128  # more need fewer calls, but each holds a length for every node of a city
 

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from clrp.base import limits
 from clrp.base.numeric import Floats, Ints, batches, show
 from clrp.errors import InputError
-from clrp.roads import Roads, road_lengths, road_map, road_minutes
-from clrp.sites import Customer, Depot, site_name
-from clrp.travel import Metric
+from clrp.problem.roads import Roads, road_lengths, road_map, road_minutes
+from clrp.problem.sites import Customer, Depot, site_name
+from clrp.problem.travel import Metric
 
 Sites = Sequence[Depot | Customer]
 

@@ -8,8 +8,8 @@ from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.fleets.passes import Arcs
 from clrp.models.set_partitioning.fleets.pricer import FleetPricer
 from clrp.models.set_partitioning.pricing.reduced_cost_fixing import (
+    Fixed,
     Listing,
-    Narrowed,
     cheapest_orders,
     set_keys,
 )
@@ -17,7 +17,7 @@ from clrp.models.set_partitioning.pricing.reduced_cost_fixing import (
 _EFFORT = 5  # of a pricing with operating rules, against one without
 
 
-def narrow_fleets(
+def fix_fleet_arcs(
     pricer: FleetPricer,
     duals: Duals,
     banned: Bools,
@@ -25,8 +25,8 @@ def narrow_fleets(
     budget: Budget,
     *,
     listing: bool,
-) -> Narrowed | None:
-    """As `narrow`. Of the orders of a set that keep the rules, each fleet lists its cheapest."""
+) -> Fixed | None:
+    """As `fix_arcs`. Of the orders of a set that keep the rules, each fleet lists its cheapest."""
     space, passes, m = pricer.space, pricer.passes, pricer.space.arrays.m
     links, keys = pricer.open_links(banned), set_keys(space.arrays.n)
     arcs, pool = (Arcs.of(links), Arcs.of(links.T)), Listing(is_wanted=listing, effort=_EFFORT)
@@ -41,4 +41,4 @@ def narrow_fleets(
             pool.add(None if travel is None else cheapest_orders(k, pricer.labels, travel, keys))
     banned = banned.copy()
     banned[space.layout.arcs[m:, m:]], banned[space.served] = ~alive, ~served
-    return Narrowed(banned, pool.routes())
+    return Fixed(banned, pool.routes())

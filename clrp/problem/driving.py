@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clrp.base.numeric import Floats, Ints
-from clrp.geometry import Geometry
+from clrp.problem.geometry import Geometry
 
 
 @dataclass(frozen=True, eq=False)

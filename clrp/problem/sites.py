@@ -13,7 +13,7 @@ from clrp.base.numeric import as_amount, as_count, as_number
 from clrp.base.times import as_minutes, as_time_limit, clock
 from clrp.base.wording import one_line
 from clrp.errors import InputError
-from clrp.plan import Id, as_id
+from clrp.problem.plan import Id, as_id
 
 # The id of the closed depot that holds the vehicles' figures where the tables list no depots.
 STAND_IN = "(no depot yet)"

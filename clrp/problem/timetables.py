@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from clrp.sites import Customer, Depot
+from clrp.problem.sites import Customer, Depot
 
 
 @dataclass(frozen=True)

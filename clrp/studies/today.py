@@ -10,14 +10,14 @@ from clrp.base.wording import counted, listed
 from clrp.checking import check
 from clrp.compute.loads import generous_limit
 from clrp.errors import Faults, InputError, listing
-from clrp.instance import Instance
-from clrp.plan import Id, Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Id, Plan
+from clrp.problem.rules import allows
+from clrp.problem.sites import called
 from clrp.result import Result, Verdict, with_only
-from clrp.rules import allows
-from clrp.series.cases import Case, Prices
-from clrp.series.pieces import has_direct_trip, piece
-from clrp.series.runner import Runner
-from clrp.sites import called
+from clrp.studies.cases import Case, Prices
+from clrp.studies.pieces import has_direct_trip, piece
+from clrp.studies.runner import Runner
 
 Baseline = Plan | Mapping[Id, Id] | Iterable[Id]
 

@@ -11,9 +11,9 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 from clrp.base.numeric import Floats, as_amount, as_number
 from clrp.base.projections import Point, Projection
 from clrp.errors import InputError
-from clrp.plan import Id
-from clrp.road_map import RoadMap
-from clrp.sites import as_node
+from clrp.problem.plan import Id
+from clrp.problem.road_map import RoadMap
+from clrp.problem.sites import as_node
 
 _Roads = TypeVar("_Roads", bound="Roads")
 

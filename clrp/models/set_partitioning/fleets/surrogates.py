@@ -6,16 +6,16 @@ import numpy as np
 
 from clrp.base.numeric import Floats
 from clrp.compute.loads import generous_limit
-from clrp.models.set_partitioning.fleets.fronts import Effort
+from clrp.models.set_partitioning.fleets.fronts import Surrogate
 from clrp.models.set_partitioning.fleets.resources import DURATION, LOADS, TRAVEL, drive
 from clrp.models.set_partitioning.fleets.space import FleetSpace
 
-_STEPS_A_STOP = 14  # of effort: a finer grid rounds less away from the walks, and is slower
+_STEPS_A_STOP = 14  # a finer grid rounds less away from the walks, and is slower
 _GRIDS = 30, 320  # the fewest and the most steps to a route
 _LEARNING = 0.2  # the weight of the latest routes against all before
 
 
-class Efforts:
+class Surrogates:
     """Any weights that add up to 1 are valid, since a route takes at most all of each limit."""
 
     def __init__(self, space: FleetSpace) -> None:
@@ -32,9 +32,9 @@ class Efforts:
         self._scales = np.divide(1, most, out=np.zeros_like(most), where=most > 0)
         self._weights = (self._scales > 0).astype(float)
         self.is_fixed = False
-        self._known: dict[int, Effort] = {}
+        self._known: dict[int, Surrogate] = {}
 
-    def of(self, k: int) -> Effort:
+    def of(self, k: int) -> Surrogate:
         if k not in self._known:
             self._known[k] = self._weighed(k)
         return self._known[k]
@@ -48,7 +48,7 @@ class Efforts:
             self._weights[k] += _LEARNING * (latest - self._weights[k])
             self._known.pop(k, None)
 
-    def _weighed(self, k: int) -> Effort:
+    def _weighed(self, k: int) -> Surrogate:
         resources, reached = self._limits.forwards[k], self._reached[k]
         rates: Floats = self._scales[k] * self._weights[k] / (self._weights[k].sum() or 1)
         stops = resources.loads @ rates[2:] + resources.service * rates[0]
@@ -59,4 +59,6 @@ class Efforts:
         room = generous_limit(grid + raised[reached].sum()) + 1e-6
         a_minute, a_travel = grid * rates[:2]
         least = np.clip(grid * least, 1, room + 1)
-        return Effort(grid * stops + raised, float(a_minute), float(a_travel), float(room), least)
+        return Surrogate(
+            grid * stops + raised, float(a_minute), float(a_travel), float(room), least
+        )

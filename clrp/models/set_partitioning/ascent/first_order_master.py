@@ -11,7 +11,7 @@ from scipy import sparse
 from clrp.base.numeric import Floats
 from clrp.compute.budget import Budget
 from clrp.models.cuts.capacity import capacity_cuts
-from clrp.models.mip.first_order import RoughProgram, approach
+from clrp.models.mip.first_order import FirstOrderProgram, approach
 from clrp.models.mip.program import Box, Program, Row
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.fleets.space import FleetSpace
@@ -20,14 +20,14 @@ from clrp.models.set_partitioning.node import Node
 from clrp.models.set_partitioning.routes import Routes, joined
 
 _ROUTE_WEIGHT = 5  # in costs a customer: with more, duals move faster and amounts more slowly
-_VIOLATION = 0.1  # a weaker cut may be the error of a rough solution
+_VIOLATION = 0.1  # a weaker cut may be the error of a first-order solution
 _MOST_CUTS = 40  # in one round
 _LARGEST_CUT = 100  # customers: a row has a term for each pair of them
 _CHANGED_IN_PLACE = "_rows", "_known", "_values", "_duals"
 _SPARE_ROUTES = 12  # a customer, kept beside those in use: more slow each step down
 
 
-class RoughMaster:
+class FirstOrderMaster:
     """The root's LP with every opening cut. Its value is a guess, and its duals are valid."""
 
     def __init__(self, space: FleetSpace, node: Node, magnitude: float) -> None:
@@ -38,7 +38,7 @@ class RoughMaster:
         self._sources: list[Row] = []
         self._duals, self._values = np.zeros(0), np.ones(arrays.m)
         self._features = sparse.eye_array(arrays.m, len(space.costs), format="csr")
-        self._fines = _fines(space, magnitude)
+        self._artificial_costs = _artificial_costs(space, magnitude)
         is_chosen = (arrays.opening_costs > 0) | (arrays.max_depots < arrays.m)
         pairs = np.argwhere(~space.impossible[layout.assign] & is_chosen[:, None] & (arrays.m > 1))
         openings = [Row([layout.assign[i, j], i], [1.0, -1.0], upper=0) for i, j in pairs]
@@ -57,7 +57,7 @@ class RoughMaster:
     def binding_cuts(self) -> list[Row]:
         return [self._sources[k] for k in np.flatnonzero(self._duals) if k >= self._first_cut]
 
-    def copy(self) -> "RoughMaster":
+    def copy(self) -> "FirstOrderMaster":
         """Both go their own way from here."""
         other = copy(self)
         vars(other).update({name: copy(vars(self)[name]) for name in _CHANGED_IN_PLACE})
@@ -100,12 +100,15 @@ class RoughMaster:
 
     def improve(self, budget: Budget, turns: int = 1) -> None:
         (lower, upper), count = self._node.opened, len(self.routes.fleets)
-        program = RoughProgram(
+        program = FirstOrderProgram(
             self._columns,
             self._features @ self._space.costs,
             Box(np.append(lower, np.zeros(count)), np.append(upper, np.full(count, np.inf))),
             Box(self._rows.row_lower, self._rows.row_upper),
-            np.append(self._fines, np.full(len(self._duals) - len(self._fines), np.inf)),
+            np.append(
+                self._artificial_costs,
+                np.full(len(self._duals) - len(self._artificial_costs), np.inf),
+            ),
             self._spans,
         )
         weight = _ROUTE_WEIGHT * self._magnitude / self._space.arrays.n
@@ -145,7 +148,7 @@ def average_rows(space: FleetSpace) -> Iterator[Row]:
             yield Row(np.append(served, [travelled, sent]), amounts, upper=0)
 
 
-def _fines(space: FleetSpace, magnitude: float) -> Floats:
+def _artificial_costs(space: FleetSpace, magnitude: float) -> Floats:
     """The highest price of each customer. Without one, too few routes would drive prices wild."""
     rules, m, travel = space.arrays.rules, space.arrays.m, space.limits.travel
     trips = (travel[:m, m:] + travel[m:, :m].T)[space.homes] * rules.cost_factors[:, None]

@@ -15,16 +15,15 @@ from clrp.base.wording import (
     rough_percent,
     rounded,
 )
-from clrp.depot_counts import Rows, allowed_counts, roomy_counts
 from clrp.errors import InputError, listing
-from clrp.instance import Instance, with_choices
-from clrp.plan import Plan
+from clrp.problem.instance import Instance, with_choices
+from clrp.problem.plan import Plan
 from clrp.result import Progress, Result, reading_lines, unproved_result
-from clrp.series.cases import Case, Prices, may_match
-from clrp.series.phrases import site_names
-from clrp.series.runner import Runner
-from clrp.series.today import Baseline, Today
-from clrp.solving import solve
+from clrp.studies.cases import Case, Prices, may_match
+from clrp.studies.depot_counts import Rows, allowed_counts, roomy_counts
+from clrp.studies.phrases import site_names
+from clrp.studies.runner import Runner
+from clrp.studies.today import Baseline, Today
 
 _BASELINE_SHARE = 0.12  # of the time: about what a row gets, so that neither is routed better
 
@@ -95,7 +94,7 @@ def compare(
         progress: A function to call with the `Progress` of the solve that is running.
         scheduler: The address of a Dask cluster, whose workers then solve rows side by side.
     """
-    runner = Runner(solve, instance, time_limit, threads, seed, progress, scheduler)
+    runner = Runner(instance, time_limit, threads, seed, progress, scheduler)
     allowed = allowed_counts(instance)
     wanted = sorted({as_count(count, "a number of depots") for count in counts or ()})
     if outside := [count for count in wanted if count not in allowed]:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from clrp.base.wording import counted, listed, money, names_of
-from clrp.instance import Instance
-from clrp.plan import Id
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Id
 from clrp.result import Result
 
 _MOST_NAMED = 8  # sites in one cell or sentence: more are only counted

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from clrp.checking import check
-from clrp.instance import Instance, driving_of, travel_scale_of
-from clrp.plan import Plan
-from clrp.rules import allows, fleets_at
-from clrp.travel import Metric
+from clrp.problem.instance import Instance, driving_of, travel_scale_of
+from clrp.problem.plan import Plan
+from clrp.problem.rules import allows, fleets_at
+from clrp.problem.travel import Metric
 
 
 def piece(instance: Instance, home: int, served: Sequence[int]) -> Instance:

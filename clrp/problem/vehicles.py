@@ -8,8 +8,8 @@ from functools import partial
 from clrp.base.numeric import as_amount
 from clrp.base.times import as_time_limit
 from clrp.errors import InputError
-from clrp.plan import Id, as_id
-from clrp.sites import as_ids, as_limit, as_loads
+from clrp.problem.plan import Id, as_id
+from clrp.problem.sites import as_ids, as_limit, as_loads
 
 
 @dataclass(frozen=True)

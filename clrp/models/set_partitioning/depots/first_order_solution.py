@@ -17,12 +17,12 @@ from clrp.models.set_partitioning.subset_row_cuts import SubsetRow
 from clrp.models.set_partitioning.subset_row_search import SHAPES, violated_subsets
 
 _ERROR = 1e-11  # of rounding, in a sum over the cuts
-_NOISE = 0.005  # a route with a smaller amount may be there only by the LP's roughness
+_NOISE = 0.005  # a route with a smaller amount may be there only by the LP's error
 _APPETITES = (0.0, 0.5, 1.5)  # what a vehicle's load weighs against an entry, as a set grows
 _ROOM = 10  # for each customer, in the sets of one search
 
 
-class RoughSolution(NamedTuple):
+class FirstOrderSolution(NamedTuple):
     routes: Routes
     amounts: Floats
     opened: Floats
@@ -62,7 +62,7 @@ class RoughSolution(NamedTuple):
     def cut_rows(self, space: ArcSpace) -> list[Row]:
         return capacity_rows(space, self.cuts.members.toarray() > 0)
 
-    def with_capacity_cuts(self, space: ArcSpace) -> "RoughSolution":
+    def with_capacity_cuts(self, space: ArcSpace) -> "FirstOrderSolution":
         (routes, amounts), arrays, n = self.used, space.arrays, space.arrays.n
         flows = np.zeros((n + 1, n + 1))  # the last is for padding
         np.add.at(flows, (routes.stops[:, :-1], routes.stops[:, 1:]), amounts[:, None])
@@ -80,11 +80,11 @@ class RoughSolution(NamedTuple):
             cuts = cuts.with_sets(sets, loads)
         return self._replace(cuts=cuts)
 
-    def with_subsets(self, work_share: float) -> "RoughSolution":
+    def with_subsets(self, work_share: float) -> "FirstOrderSolution":
         subsets = violated_subsets(*self.used, len(self.prices), self.penalties, SHAPES, work_share)
         return self._replace(penalties=self.penalties | dict.fromkeys(subsets, 0.0))
 
-    def with_fewer_subsets(self) -> "RoughSolution":
+    def with_fewer_subsets(self) -> "FirstOrderSolution":
         """The half with the larger penalties."""
         kept = sorted(self.penalties.items(), key=lambda pair: -pair[1])[: len(self.penalties) // 2]
         return self._replace(penalties=dict(kept))

@@ -1,6 +1,5 @@
 """Whole solves on the workers of a Dask scheduler, beside the one that runs here."""
 
-from collections.abc import Callable
 from concurrent.futures import Future, wait
 from dataclasses import replace
 from functools import partial
@@ -8,10 +7,12 @@ from typing import Any
 
 from clrp.cluster.parcels import lightened
 from clrp.cluster.scheduler import SchedulerPool
+from clrp.coordinating import solve_once
 from clrp.errors import InputError
-from clrp.instance import Instance
+from clrp.problem.instance import Instance
 from clrp.result import Result
-from clrp.series.cases import Case
+from clrp.runtime.run import ProgressCallback
+from clrp.studies.cases import Case
 
 _RETURN_TRIP = 0.4  # seconds of a job's time that are left for it to travel
 _PATIENCE = 2.0  # seconds: a longer wait forgives a slow worker, but takes the other cases' time
@@ -20,8 +21,8 @@ _PATIENCE = 2.0  # seconds: a longer wait forgives a slow worker, but takes the 
 class Workers:
     """They are trusted with bounds, as they run the same code. Their plans are checked here."""
 
-    def __init__(self, address: str, solve: Callable[..., Result]) -> None:
-        self._pool, self._solve = SchedulerPool(address), solve
+    def __init__(self, address: str) -> None:
+        self._pool = SchedulerPool(address)
         self._sent: dict[Future[Any], Case] = {}
 
     @property
@@ -30,7 +31,7 @@ class Workers:
 
     def send(self, case: Case, seconds: float, options: dict[str, Any]) -> None:
         options = options | {"time_limit": max(seconds - _RETURN_TRIP, seconds / 2)}
-        job = partial(_solved, self._solve, lightened(case.problem()), options)
+        job = partial(_solved, lightened(case.problem()), options)
         self._sent[self._pool.submit(job)] = case
 
     def collect(self, seconds: float) -> list[tuple[Case, Result]]:
@@ -45,9 +46,7 @@ class Workers:
         self._pool.close()
 
 
-def _solved(
-    solve: Callable[..., Result], instance: Instance, options: dict[str, Any], progress: object
-) -> Result:
+def _solved(instance: Instance, options: dict[str, Any], progress: ProgressCallback) -> Result:
     """A worker's job. The instance need not travel back."""
-    result = solve(instance, threads=1, progress=progress, **options)
+    result = solve_once(instance, threads=1, progress=progress, **options)
     return replace(result, instance=Instance([], []), history=())

@@ -10,10 +10,10 @@ from clrp.base.numeric import Floats, Ints, batches
 from clrp.base.wording import counted
 from clrp.compute.arrays import Arrays
 from clrp.compute.loads import generous_limit
-from clrp.instance import Depot, Instance, geometry_of
-from clrp.plan import Plan
-from clrp.series.cases import Case, reaches
-from clrp.series.runner import Runner
+from clrp.problem.instance import Depot, Instance, geometry_of
+from clrp.problem.plan import Plan
+from clrp.studies.cases import Case, reaches
+from clrp.studies.runner import Runner
 
 # Shares of the time that is left at each stage. The solve that finds the best number gives a plan
 # and a bound to every row, but the rows need most of the time, and one beyond them may follow.

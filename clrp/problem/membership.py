@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from clrp.errors import InputError, listing
-from clrp.operating.vehicles import VehicleType
-from clrp.sites import Customer, Depot, site_name
+from clrp.problem.sites import Customer, Depot, site_name
+from clrp.problem.vehicles import VehicleType
 
 
 def distinct(sites: Iterable[Depot | Customer | VehicleType], kind: type) -> tuple[Any, ...]:

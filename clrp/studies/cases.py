@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from clrp.base.numeric import COST_TOLERANCE
 from clrp.checking import check
-from clrp.instance import Instance, with_choices
-from clrp.plan import Plan
+from clrp.problem.instance import Instance, with_choices
+from clrp.problem.plan import Plan
 from clrp.result import Result, unproved_result
 
 NO_PLAN = "the search found no plan"  # a warning that starts so is about its own case alone

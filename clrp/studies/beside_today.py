@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from clrp.checking import check
+from clrp.coordinating import solve_once
 from clrp.heuristics.registry import choose_method
-from clrp.instance import Instance
-from clrp.plan import Plan
+from clrp.problem.instance import Instance
+from clrp.problem.plan import Plan
 from clrp.result import Progress, Result
-from clrp.series.cases import NO_PLAN
-from clrp.series.runner import Runner
-from clrp.series.today import Baseline, Today
+from clrp.studies.cases import NO_PLAN
+from clrp.studies.runner import Runner
+from clrp.studies.today import Baseline, Today
 
 # Of the time. With less, today's routes may be poorer than the plan's, which inflates the saving.
 BASELINE_SHARE = 0.25
@@ -21,7 +22,6 @@ _LAST_CHANCE = 1.5  # seconds at most, if it has none and must search for a firs
 
 
 def solve_beside_today(
-    solve: Callable[..., Result],
     instance: Instance,
     baseline: Baseline,
     *,
@@ -34,7 +34,7 @@ def solve_beside_today(
 ) -> Result:
     """Today's network comes first, so that the solve can start from it and never does worse."""
     shared: dict[str, Any] = {"threads": threads, "seed": seed, "progress": progress}
-    runner = Runner(solve, instance, time_limit=time_limit, scheduler=None, **shared)
+    runner = Runner(instance, time_limit=time_limit, scheduler=None, **shared)
     choose_method(options["method"])  # so that a wrong name is refused at once
     today = Today(instance, baseline)
     with runner.running():
@@ -47,7 +47,7 @@ def solve_beside_today(
     if runner.interrupted:
         left = _MOMENT if start and check(instance, start) else min(_LAST_CHANCE, time_limit)
         shared["progress"], options["scheduler"] = _stop_at_a_plan, None
-    result = solve(instance, start=start, time_limit=left, **shared, **options)
+    result = solve_once(instance, start=start, time_limit=left, **shared, **options)
     if not is_plain:
         runner.warnings.append("today's network is priced without the model's own rules and costs")
     # A search that was cut short shows nothing about the rules.

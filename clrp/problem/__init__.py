@@ -1,0 +1,1 @@
+"""The vocabulary: sites, vehicles, travel, rules, instances and plans."""

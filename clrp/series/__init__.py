@@ -1,1 +1,0 @@
-"""Several solves within one time limit, which share their plans; and today's network."""
