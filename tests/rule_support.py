@@ -120,3 +120,45 @@ def tiny_ruled_instance(seed, most_customers=6):
         durations=maybe(0.4, rng.integers(0, 45, (size, size))),
         **({} if vehicles else limits()),
     )
+
+
+def additive_instance(seed, customers):
+    """A seeded mix of the rules that add up along a route. Each limit ends some routes."""
+    plain, rng = clrp.generate(customers, 4, seed=seed), np.random.default_rng([seed, 2])
+    shift, hours, reach, kg, ties, handling, table = rng.random(7) < 0.5
+    far = plain.costs.max()
+    depots = [
+        replace(
+            d,
+            capacity=2 * d.capacity,
+            handling_cost=handling * rng.uniform(0, far / 50),
+            latest=rng.uniform(3, 4) * far if hours else math.inf,
+        )
+        for d in plain.depots
+    ]
+    sites = [
+        replace(
+            c,
+            service_time=rng.uniform(0, far / 4),
+            demands={"kg": rng.uniform(0, 10)},
+            depots=[1 + c.id % 4, 1 + (c.id + 1) % 4] if ties and c.id % 3 == 0 else None,
+        )
+        for c in plain.customers
+    ]
+    van = clrp.VehicleType(
+        "van",
+        capacities={"kg": 20} if kg else None,
+        cost_per_distance=rng.uniform(0.5, 2),
+        max_duration=2.7 * far if shift else math.inf,
+        max_distance=2 * far if reach else math.inf,
+    )
+    minutes = plain.costs * rng.uniform(0.7, 1.2, plain.costs.shape) if table else None
+    return clrp.Instance(
+        depots,
+        sites,
+        travel=plain.costs if seed % 2 else plain.travel,
+        travel_scale=1,
+        vehicles=[van],
+        speed=60,
+        durations=minutes,
+    )

@@ -16,8 +16,8 @@ from clrp.cluster.parcels import Job, lightened
 from clrp.cluster.pool import Pool, WorkerDiedError
 from clrp.cluster.scheduler import SchedulerPool
 from clrp.errors import InputError, describe_error
-from clrp.heuristics.depot_race.choices import given_depots
-from clrp.heuristics.depot_race.depot_sets import DepotSets
+from clrp.heuristics.location.choices import given_depots
+from clrp.heuristics.location.depot_sets import DepotSets
 from clrp.heuristics.method import Method, UserMethod
 from clrp.problem.instance import Instance
 from clrp.problem.plan import Id, Plan

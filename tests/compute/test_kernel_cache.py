@@ -72,7 +72,7 @@ def test_an_edit_to_a_called_kernel_moves_the_callers_cache(tmp_path, monkeypatc
 
 
 @pytest.mark.parametrize(
-    "module", ["clrp.heuristics.ruin_recreate.annealing", "clrp.heuristics.parts.split"]
+    "module", ["clrp.heuristics.sisr.slots.annealing", "clrp.heuristics.published.parts.split"]
 )
 def test_an_edit_to_route_evaluation_is_seen_by_kernels_and_digests(module, tmp_path, monkeypatch):
     shutil.copytree(kernel_cache._ROOT / "clrp", tmp_path / "clrp")

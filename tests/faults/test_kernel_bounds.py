@@ -47,7 +47,7 @@ def test_the_search_by_regions_reaches_outside_no_array(monkeypatch):
 
 @pytest.mark.parametrize("least_by_regions", [1, 900])
 def test_the_search_under_rules_reaches_outside_no_array(monkeypatch, least_by_regions):
-    monkeypatch.setattr("clrp.heuristics.ruled.annealer._LEAST_BY_REGIONS", least_by_regions)
+    monkeypatch.setattr("clrp.heuristics.search.depot_race._LEAST_BY_REGIONS", least_by_regions)
     method = clrp.heuristics.DepotRace(iterations=5000)
     instances = [tiny_ruled_instance(seed, 12) for seed in range(20)]
     results = [clrp.solve(each, method=method, bound=False, threads=1) for each in instances]

@@ -11,7 +11,7 @@ from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.errors import InputError
 from clrp.heuristics.method import Method
-from clrp.heuristics.parts.problem import Problem, Solution
+from clrp.heuristics.published.parts.problem import Problem, Solution
 from clrp.problem.plan import Plan
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from clrp.base.numeric import Floats, as_amount
-from clrp.heuristics.parts.genetics import same_fitness
-from clrp.heuristics.parts.local_search import LocalSearch
-from clrp.heuristics.parts.problem import Problem, Solution
-from clrp.heuristics.parts.split import Split
 from clrp.heuristics.published.ils import MOVES, SPLIT_LABELS, PenalisedMethod, iterate
+from clrp.heuristics.published.parts.genetics import same_fitness
+from clrp.heuristics.published.parts.local_search import LocalSearch
+from clrp.heuristics.published.parts.problem import Problem, Solution
+from clrp.heuristics.published.parts.split import Split
 from clrp.heuristics.published.vectors import (
     Vectors,
     crossover,

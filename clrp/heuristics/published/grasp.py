@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from itertools import count, permutations
 from operator import attrgetter
 
-from clrp.heuristics.parts.chain_moves import detach, relocate, swap
-from clrp.heuristics.parts.local_search import LocalSearch, Neighbourhood
-from clrp.heuristics.parts.location_search import LocationRoutingSearch
-from clrp.heuristics.parts.problem import Problem, Solution
-from clrp.heuristics.parts.savings import extended_savings
-from clrp.heuristics.parts.two_opt import two_opt
 from clrp.heuristics.published.base import PublishedMethod
+from clrp.heuristics.published.parts.chain_moves import detach, relocate, swap
+from clrp.heuristics.published.parts.local_search import LocalSearch, Neighbourhood
+from clrp.heuristics.published.parts.location_search import LocationRoutingSearch
+from clrp.heuristics.published.parts.problem import Problem, Solution
+from clrp.heuristics.published.parts.savings import extended_savings
+from clrp.heuristics.published.parts.two_opt import two_opt
 from clrp.heuristics.published.relinking import choose_elite, relink
 
 _MOVES = tuple(map(Neighbourhood, (relocate, detach, swap, two_opt)))

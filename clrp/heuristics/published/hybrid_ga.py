@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from clrp.heuristics.parts.genetics import Population
-from clrp.heuristics.parts.location_search import LocationRoutingSearch
-from clrp.heuristics.parts.problem import Problem, Routes, Solution
 from clrp.heuristics.published.base import PublishedMethod
+from clrp.heuristics.published.parts.genetics import Population
+from clrp.heuristics.published.parts.location_search import LocationRoutingSearch
+from clrp.heuristics.published.parts.problem import Problem, Routes, Solution
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,12 +7,12 @@ from clrp.base.numeric import as_amount
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.errors import InputError
-from clrp.heuristics.parts.chain_moves import detach, relocate, swap
-from clrp.heuristics.parts.local_search import LocalSearch, Neighbourhood
-from clrp.heuristics.parts.move_costs import OTHER_ROUTE, SAME_ROUTE
-from clrp.heuristics.parts.problem import Problem, Routes, Solution
-from clrp.heuristics.parts.split import Split
 from clrp.heuristics.published.base import PublishedMethod
+from clrp.heuristics.published.parts.chain_moves import detach, relocate, swap
+from clrp.heuristics.published.parts.local_search import LocalSearch, Neighbourhood
+from clrp.heuristics.published.parts.move_costs import OTHER_ROUTE, SAME_ROUTE
+from clrp.heuristics.published.parts.problem import Problem, Routes, Solution
+from clrp.heuristics.published.parts.split import Split
 from clrp.heuristics.published.vectors import decode, random_vectors
 
 MOVES = (

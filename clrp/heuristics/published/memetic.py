@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from clrp.heuristics.parts.chain_moves import detach, relocate, swap
-from clrp.heuristics.parts.genetics import Population, order_crossover, random_cuts
-from clrp.heuristics.parts.local_search import LocalSearch, Neighbourhood
-from clrp.heuristics.parts.move_costs import SAME_DEPOT, SAME_ROUTE
-from clrp.heuristics.parts.nearest_neighbour import from_depot, from_random_depots
-from clrp.heuristics.parts.problem import Problem, Routes, Solution
-from clrp.heuristics.parts.transfer import transfer
-from clrp.heuristics.parts.two_opt import two_opt
 from clrp.heuristics.published.base import PublishedMethod
+from clrp.heuristics.published.parts.chain_moves import detach, relocate, swap
+from clrp.heuristics.published.parts.genetics import Population, order_crossover, random_cuts
+from clrp.heuristics.published.parts.local_search import LocalSearch, Neighbourhood
+from clrp.heuristics.published.parts.move_costs import SAME_DEPOT, SAME_ROUTE
+from clrp.heuristics.published.parts.nearest_neighbour import from_depot, from_random_depots
+from clrp.heuristics.published.parts.problem import Problem, Routes, Solution
+from clrp.heuristics.published.parts.transfer import transfer
+from clrp.heuristics.published.parts.two_opt import two_opt
 
 _MOVES = (
     Neighbourhood(transfer),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from clrp.heuristics.parts.problem import Problem, Routes, Solution
+from clrp.heuristics.published.parts.problem import Problem, Routes, Solution
 
 _SAME_ROUTE, _SAME_DEPOT, _OTHER_DEPOT = 1, 3, 10
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from clrp.heuristics.parts.genetics import Population, order_crossover, random_cuts
-from clrp.heuristics.parts.location_search import LocationRoutingSearch
-from clrp.heuristics.parts.nearest_neighbour import from_depot, from_random_depots
-from clrp.heuristics.parts.problem import Problem, Routes, Solution
-from clrp.heuristics.parts.savings import bunch_of_flowers, extended_savings
-from clrp.heuristics.parts.split import Split
 from clrp.heuristics.published.base import PublishedMethod
+from clrp.heuristics.published.parts.genetics import Population, order_crossover, random_cuts
+from clrp.heuristics.published.parts.location_search import LocationRoutingSearch
+from clrp.heuristics.published.parts.nearest_neighbour import from_depot, from_random_depots
+from clrp.heuristics.published.parts.problem import Problem, Routes, Solution
+from clrp.heuristics.published.parts.savings import bunch_of_flowers, extended_savings
+from clrp.heuristics.published.parts.split import Split
 
 _SHORTLIST = 7  # as in the paper that the savings heuristic comes from
 

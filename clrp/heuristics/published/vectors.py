@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from clrp.base.numeric import Ints
-from clrp.heuristics.parts.problem import Problem, Routes, Solution
-from clrp.heuristics.parts.split import Split
+from clrp.heuristics.published.parts.problem import Problem, Routes, Solution
+from clrp.heuristics.published.parts.split import Split
 
 
 class Vectors(NamedTuple):

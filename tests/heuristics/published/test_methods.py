@@ -12,7 +12,7 @@ from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget, Clock
 from clrp.heuristics import GaIls, Grasp, HybridGa, Ils, Memetic, SplitMemetic
 from clrp.heuristics.registry import choose_method
-from tests.heuristics.parts.problems import problem_of
+from tests.heuristics.published.parts.problems import problem_of
 from tests.support import (
     BENCHMARKS,
     CASE_OPTIMA,

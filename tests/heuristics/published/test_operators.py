@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 import clrp
-from clrp.heuristics.parts.problem import Solution
-from clrp.heuristics.parts.split import Split
 from clrp.heuristics.published import memetic, vectors
 from clrp.heuristics.published.ga_ils import rank_chances
 from clrp.heuristics.published.grasp import depot_subsets
 from clrp.heuristics.published.hybrid_ga import add_routes, route_copy_crossover
 from clrp.heuristics.published.ils import scatter, vacate
 from clrp.heuristics.published.memetic import Chromosome
+from clrp.heuristics.published.parts.problem import Solution
+from clrp.heuristics.published.parts.split import Split
 from clrp.heuristics.published.relinking import choose_elite, distance, relink
 from clrp.heuristics.published.split_memetic import starting_routes
-from tests.heuristics.parts.problems import on_a_line, problem_of, unordered
+from tests.heuristics.published.parts.problems import on_a_line, problem_of, unordered
 
 
 class TestGrasp:

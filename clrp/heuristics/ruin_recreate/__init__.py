@@ -1,1 +1,0 @@
-"""Simulated annealing over ruin and recreate, on one set of routes."""

@@ -1,1 +1,0 @@
-"""The annealing of instances with operating rules."""

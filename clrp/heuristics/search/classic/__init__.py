@@ -1,0 +1,1 @@
+"""The rounds of the search on small instances with no rules."""

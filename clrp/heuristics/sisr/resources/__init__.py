@@ -1,0 +1,1 @@
+"""The kernel for every rule: time windows and mixed fleets too."""

@@ -1,0 +1,1 @@
+"""The kernel for small instances with no rules: each route is an array."""

@@ -1,0 +1,69 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import clrp
+from clrp.compute.arrays import Arrays
+from clrp.compute.budget import Budget, Clock
+from clrp.compute.evaluation import to_routes, to_tour
+from clrp.heuristics.search.classic.route_pool import RoutePool
+from clrp.heuristics.sisr.slots.annealer import HOT, Annealer, Candidate, Job
+from clrp.heuristics.sisr.slots.network import build_network
+from clrp.heuristics.sisr.tours import NO_TOUR
+from tests.support import tiny_instance
+
+
+def pieced(arrays, plans, index):
+    pool = RoutePool(arrays, build_network(arrays))
+    for plan in plans:
+        pool.add(plan)
+    return to_routes(pool.improve(plans[index], 1000, Budget(Clock(), 600)), arrays.m)
+
+
+def candidate(arrays, routes):
+    return Candidate(to_tour(routes, arrays.m), frozenset(range(arrays.m)), 0.0, 0.0, 0.0)
+
+
+def street(**second_depot):
+    """Customers stand in pairs, and a vehicle takes two. Depot 1 is the nearer."""
+    depots = [
+        clrp.Depot(0, x=0, y=0, vehicle_capacity=2),
+        clrp.Depot(1, x=5, y=0, vehicle_capacity=2, **second_depot),
+    ]
+    customers = [clrp.Customer(j, x=10 * (1 + j // 2), y=0, demand=1) for j in range(8)]
+    return Arrays(clrp.Instance(depots, customers))
+
+
+def test_the_good_halves_of_two_plans_are_joined():
+    arrays = street()
+    near = candidate(arrays, [(0, [0, 1]), (0, [2, 3]), (0, [4, 6]), (0, [5, 7])])
+    far = candidate(arrays, [(0, [0, 2]), (0, [1, 3]), (0, [4, 5]), (0, [6, 7])])
+    assert sorted(pieced(arrays, [near, far], 0)) == [(0, [j, j + 1]) for j in (0, 2, 4, 6)]
+
+
+@pytest.mark.parametrize(
+    ("limit", "routes"), [({}, 4), ({"capacity": 5}, 2), ({"max_vehicles": 3}, 3)]
+)
+def test_a_depot_takes_only_what_it_has_room_for(limit, routes):
+    arrays = street(**limit)
+    plans = [candidate(arrays, [(i, [j, j + 1]) for j in (0, 2, 4, 6)]) for i in (0, 1)]
+    assert sum(i for i, _ in pieced(arrays, plans, 0)) == routes
+
+
+def test_pieced_plans_are_feasible_never_dearer_and_often_cheaper():
+    savings = []
+    for seed in range(60):
+        arrays = Arrays(tiny_instance(seed, most_customers=30))
+        if arrays.max_vehicles.any() and arrays.max_depots == arrays.m:
+            with ThreadPoolExecutor(1) as threads:
+                annealer = Annealer(arrays, Budget(Clock(), 600))
+                plans = annealer.run(
+                    [Job(frozenset(range(arrays.m)), NO_TOUR, 40, HOT)] * 20, threads
+                )
+            for k in np.flatnonzero([not plan.overload for plan in plans])[:3]:
+                checked = clrp.check(arrays.instance, arrays.plan(pieced(arrays, plans, k)))
+                assert checked.feasible
+                savings.append(plans[k].cost - checked.cost)
+    assert min(savings) > -1e-9
+    assert sum(saving > 1e-9 for saving in savings) > 10
