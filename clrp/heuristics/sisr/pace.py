@@ -28,35 +28,26 @@ def seconds_to_anneal(arrays: Arrays, budget: Budget) -> float:
 class Pace:
     """Counts iterations. While their limit comes before the time's, the clock decides nothing."""
 
-    def __init__(self, arrays: Arrays, budget: Budget, limit: float, first_speed: float) -> None:
-        """`first_speed` is a low guess at the iterations a second, lest the time run out."""
+    def __init__(self, arrays: Arrays, budget: Budget, limit: float, speed: float) -> None:
+        """`speed` is in iterations a second. It begins as a low guess, lest the time run out."""
         self._arrays, self._budget, self._limit = arrays, budget, limit
-        self._first_speed = first_speed
-        self.iterations, self._seconds = 0, 0.0
+        self.iterations, self.speed = 0, speed  # a kernel keeps both up to date
         # Runs that may be made side by side. With a limit, plans must not depend on the threads.
         self.is_counted = math.isfinite(limit)
         self.lanes = 1 if self.is_counted else budget.threads
-
-    def count(self, iterations: int, seconds: float) -> None:
-        self.iterations += iterations
-        self._seconds += seconds
 
     @property
     def left(self) -> Effort:
         iterations = max(0.0, self._limit - self.iterations)
         seconds = seconds_to_anneal(self._arrays, self._budget)
-        return Effort(iterations, math.inf if iterations < seconds * self._speed else seconds)
+        return Effort(iterations, math.inf if iterations < seconds * self.speed else seconds)
 
     def expected(self, effort: Effort) -> float:
         """About how many iterations the effort comes to."""
-        return min(effort.iterations, effort.seconds * self._speed)
+        return min(effort.iterations, effort.seconds * self.speed)
 
     def seconds(self, effort: Effort) -> float:
-        return self.expected(effort) / self._speed
-
-    @property
-    def _speed(self) -> float:
-        return (self.iterations + self._first_speed / 2) / (self._seconds + 0.5)
+        return self.expected(effort) / self.speed
 
 
 class Portions:

@@ -44,7 +44,7 @@ class RegionAnnealer:
     ) -> None:
         self.arrays, self.budget, self.generator, self.iterations = arrays, budget, generator, 0
         self._pool = pool
-        self._speed: float | None = None
+        self.speed: float | None = None
 
     def anneal(self, draft: Draft, iterations: float, seconds: float = math.inf) -> Draft:
         """Cool from hot to cold. If time is short, it cools faster so as to end in time."""
@@ -52,7 +52,7 @@ class RegionAnnealer:
 
         def affordable() -> float:
             left = min(due.remaining, seconds_to_anneal(self.arrays, self.budget))
-            return left * (self._speed or FIRST_SPEED)
+            return left * (self.speed or FIRST_SPEED)
 
         schedule = for_improving(draft, self._linker.spacing, min(iterations, affordable()))
         progress, end = 0.0, self.iterations + iterations
@@ -68,7 +68,7 @@ class RegionAnnealer:
             draft, progress = self._round(draft, work, self._region_size), reached
             if length >= _CHUNK:
                 speed = length / max(clock.seconds - began, 1e-6)
-                self._speed = (speed + (self._speed or speed)) / 2
+                self.speed = (speed + (self.speed or speed)) / 2
         return draft
 
     def mended(self, draft: Draft, effort: int = 0) -> Draft:

@@ -55,12 +55,11 @@ class GranularKernel:
         ]
 
     def _run(self, job: Job, effort: Effort) -> Candidate:
-        annealer, clock, draft = self._annealer, self.budget.clock, self._start(job)
-        began, before = clock.seconds, annealer.iterations
+        annealer, draft = self._annealer, self._start(job)
         if effort.iterations:
             draft = annealer.anneal(draft, *effort)
         draft = annealer.mended(draft, self._failures or 0)
-        self.pace.count(annealer.iterations - before, clock.seconds - began)
+        self.pace.iterations, self.pace.speed = annealer.iterations, annealer.speed or FIRST_SPEED
         if self._failures is not None:
             self._failures = self._failures + 1 if draft.violation else None
         tour, starts = draft.tour.copy(), draft.totals.starts

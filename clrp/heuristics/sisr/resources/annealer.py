@@ -34,7 +34,7 @@ from clrp.heuristics.sisr.tours import NO_TOUR
 _COLD, _COLD_IN_REGIONS = 0.12, 0.05  # in regions, no breeding follows
 _TRIP_SHARE = 0.005  # of a route to one customer, which counts in a leg, as customers may coincide
 _MELTING_LENGTH = 100  # iterations a customer: a shorter run could not rebuild what it melts
-_FIRST_SPEED = 40_000
+_FIRST_SPEED, _FIRST_SECONDS = 40_000, 0.5  # the guess counts as a run of that length
 _NEAR_DEPOTS = 8  # of a customer: more find spare vehicles further off, but take more memory
 _ROWS_A_CUSTOMER = 64  # in the table of routes: more hold more plans, but are slower to merge
 _MOST_ROWS, _FOCUSED_ROWS = 2**15, 2**10
@@ -50,7 +50,7 @@ class ResourceKernel:
         self, arrays: Arrays, budget: Budget, pool: Executor, limit: float, *, by_regions: bool
     ) -> None:
         self.arrays, self.budget, self.by_regions, self._pool = arrays, budget, by_regions, pool
-        self.pace = Pace(arrays, budget, limit, _FIRST_SPEED)
+        self.pace, self._seconds = Pace(arrays, budget, limit, _FIRST_SPEED), _FIRST_SECONDS
         self.network, self._spacing = build_network(arrays)
         self._leg = self._spacing * arrays.rules.cost_factors.mean()
         self._best_rank = math.inf, math.inf
@@ -73,7 +73,9 @@ class ResourceKernel:
                 if table is not None:
                     merge_tables(self.table, table, opening)
         self._measure_leg(found)
-        self.pace.count(iterations, clock.seconds - began)
+        self.pace.iterations += iterations
+        self._seconds += clock.seconds - began
+        self.pace.speed = (self.pace.iterations + _FIRST_SPEED * _FIRST_SECONDS) / self._seconds
         return found
 
     def _measure_leg(self, found: list[Candidate]) -> None:
