@@ -164,7 +164,10 @@ class Coordinator:
     def _search(self, budget: Budget) -> None:
         run = self._run
         budget = replace(
-            budget, is_wasted_on=run.board.rules_out_depots, report_obstacle=self._obstacles.append
+            budget,
+            is_wasted_on=run.board.rules_out_depots,
+            hinted_depots=run.board.depots.lowest_sets,
+            report_obstacle=self._obstacles.append,
         )
         try:
             # However short the time, a search gets its chance at one plan.

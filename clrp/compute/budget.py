@@ -49,6 +49,8 @@ class Budget:
     seed: int = 0
     # Whether the bounds show that no better plan opens exactly these depots.
     is_wasted_on: Callable[[frozenset[int]], bool] = lambda depots: False
+    # The few sets of depots that have the lowest bounds of their own, so far.
+    hinted_depots: Callable[[], list[frozenset[int]]] = list
     # Takes a sentence on what stands in the way, from a search that has found no plan yet.
     report_obstacle: Callable[[str], None] = lambda sentence: None
     # Whether the work is to end before its deadline, as it has stopped gaining.

@@ -8,6 +8,8 @@ import numpy as np
 from clrp.base.numeric import Bools, Floats
 from clrp.compute.arrays import Arrays
 
+_HINTS = 2  # sets of depots: more crowd the search's own out of its races
+
 
 class Case(NamedTuple):
     """Plans that open the depots that they `must`, and only ones that they `may`."""
@@ -54,6 +56,15 @@ class DepotFindings:
         if_open = np.where(may, bounds[:, None], np.inf).min(axis=0, initial=np.inf)
         if_closed = np.where(must, np.inf, bounds[:, None]).min(axis=0, initial=np.inf)
         return np.maximum(if_open, self._if_open), np.maximum(if_closed, self._if_closed)
+
+    def lowest_sets(self) -> list[frozenset[int]]:
+        """Of the cases that leave no depot undecided, the few with the lowest bounds."""
+        bounds, must, may = self._cases
+        decided = np.flatnonzero((must == may).all(axis=1))
+        sets = (
+            frozenset(np.flatnonzero(must[k]).tolist()) for k in decided[bounds[decided].argsort()]
+        )
+        return list(dict.fromkeys(sets))[:_HINTS]
 
     def bound_of(self, depots: Iterable[int]) -> float:
         """A bound on the plans that open exactly these depots."""

@@ -8,7 +8,7 @@ import pytest
 import clrp
 from clrp.compute.compiling import lean_kernel
 from clrp.heuristics import __all__ as method_names
-from tests.rule_support import tiny_ruled_instance
+from tests.rule_support import additive_instance, tiny_ruled_instance
 from tests.support import CASES, tiny_instance
 
 pytestmark = pytest.mark.skipif(
@@ -41,7 +41,8 @@ def test_no_method_reaches_outside_an_array(name):
 def test_the_search_by_regions_reaches_outside_no_array(monkeypatch):
     monkeypatch.setattr("clrp.base.limits.MOST_SMALL_SITES", 0)
     method = clrp.heuristics.DepotRace(iterations=3000)
-    results = [clrp.solve(each, method=method, bound=False, threads=1) for each in INSTANCES]
+    instances = [*INSTANCES, *(additive_instance(seed, 20) for seed in range(6))]
+    results = [clrp.solve(each, method=method, bound=False, threads=1) for each in instances]
     assert all(result.plan for result in results[:3])
 
 

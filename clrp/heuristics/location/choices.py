@@ -1,7 +1,6 @@
 """The sets of depots that are worth a run, whatever the size of the instance."""
 
 import math
-from collections import Counter
 from functools import cached_property, partial
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.heuristics.location.depot_sets import DepotSets
+from clrp.heuristics.location.entries import Entries
 from clrp.heuristics.location.estimates import DepotSet
 from clrp.heuristics.location.grouped import Choice, choose_depots, rank_depots
 from clrp.heuristics.location.ranking_time import RankingTime
@@ -50,7 +50,7 @@ class DepotChoices:
         self._prices: dict[DepotSet, dict[int, float]] = {}
         self._ranking: list[DepotSet] = []
         self._count = 0  # of sets that were asked for
-        self._races: Counter[DepotSet] = Counter()
+        self._entries = Entries()
 
     def completed(self, depots: DepotSet) -> DepotSet:
         return depots | self._given
@@ -68,23 +68,19 @@ class DepotChoices:
         return depots if depots & self.able else self.widened(depots, [0])
 
     def rivals(self, leader: DepotSet, count: int, leeway: float, *, near: bool) -> list[DepotSet]:
-        """Sets whose estimates are within `leeway` of the leader's: its neighbours, or any.
-
-        A loser may only have been unlucky, so it queues again, further back.
-        """
+        """Sets whose estimates are within `leeway` of the leader's: its neighbours, or any."""
         if near and self._arrays.is_large:
             return []
         sets = map(self.completed, self._sets.around(leader)) if near else self._ranked(count)
-        ranks = {depots: k for k, depots in enumerate(dict.fromkeys(sets), 4)}
+        hinted = dict.fromkeys(map(self.completed, self._budget.hinted_depots()))
         limit = self.estimate(leader) + leeway
-        field: list[DepotSet] = []
-        for depots in sorted(ranks, key=lambda depots: ranks[depots] * 3 ** self._races[depots]):
-            if len(field) == count:
-                break
-            if depots != leader and self.estimate(depots) <= limit and not self.is_wasted(depots):
-                field.append(depots)
-        self._races.update(field)
-        return field
+        return self._entries.field(
+            sets,
+            (depots for depots in hinted if len(depots) <= self._arrays.max_depots),
+            count,
+            is_close=lambda depots: self.estimate(depots) <= limit,
+            is_barred=lambda depots: depots == leader or self.is_wasted(depots),
+        )
 
     def is_wasted(self, depots: DepotSet) -> bool:
         """A plan may leave free depots unused, so a bound for the whole set says nothing then."""

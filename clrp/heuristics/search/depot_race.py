@@ -52,7 +52,7 @@ class DepotRace(Method):
 
     def _search(self, arrays: Arrays, budget: Budget, start: Plan | None) -> Iterator[Plan]:
         if self.iterations:  # when a bound arrives is a matter of timing
-            budget = replace(budget, is_wasted_on=lambda depots: False)
+            budget = replace(budget, is_wasted_on=lambda depots: False, hinted_depots=list)
         is_classic = not (arrays.has_rules or arrays.is_large) and arrays.n < _LEAST_GRANULAR
         best, sets = math.inf, DepotSets(arrays) if is_classic else None
         with thread_pool(budget.threads) as pool:

@@ -16,10 +16,14 @@ from clrp.heuristics.location.depot_sets import DepotSets
 from clrp.heuristics.location.grouped import choose_depots
 from clrp.heuristics.location.service import customer_costs
 from clrp.heuristics.search.partitioning import recombined
+from clrp.heuristics.search.population import PopulationCycles
 from clrp.heuristics.sisr.candidate import Candidate, fleet_tour
+from clrp.heuristics.sisr.granular.annealer import RegionAnnealer
+from clrp.heuristics.sisr.granular.draft import Draft
 from clrp.heuristics.sisr.resources.annealer import ResourceKernel
 from clrp.heuristics.sisr.resources.route_table import empty_table
-from tests.rule_support import RULE_BENCHMARKS, clean_tables, tiny_ruled_instance
+from clrp.runtime.depot_bounds import Case, DepotFindings
+from tests.rule_support import RULE_BENCHMARKS, additive_instance, clean_tables, tiny_ruled_instance
 from tests.soundness.brute_force import ruled_brute_force
 from tests.support import SHARED, needs_benchmarks
 
@@ -110,6 +114,38 @@ def test_sets_that_the_bounds_rule_out_get_no_runs(monkeypatch):
     monkeypatch.setattr(ResourceKernel, "run", record)
     list(DepotRace()._search(arrays, budget, start))
     assert set(tried) == {frozenset(i for i, _ in arrays.routes(start))}
+
+
+def test_a_set_that_the_bound_hints_at_races_whatever_its_estimate(monkeypatch):
+    arrays, tried, run = Arrays(shops(40)), [], ResourceKernel.run
+    everything = frozenset(range(arrays.m))
+    start = search(arrays.instance, 10_000).plan
+    budget = Budget(Clock(), 600, hinted_depots=lambda: [everything])
+
+    def record(kernel, jobs, effort):
+        tried.extend(job.depots for job in jobs)
+        budget.clock.stopped.set()
+        return run(kernel, jobs, effort)
+
+    monkeypatch.setattr(ResourceKernel, "run", record)
+    monkeypatch.setattr(PopulationCycles, "_shortest_trial", 1)
+    list(DepotRace()._search(arrays, budget, start))
+    assert tried[1] == everything
+
+
+def test_the_hints_are_the_lowest_cases_that_leave_no_depot_undecided():
+    findings, some = DepotFindings(Arrays(shops(40))), np.tri(6, dtype=bool)
+    bounds = [(9, 0, 0), (1, 0, 5), (7, 1, 1), (6, 1, 1), (8, 2, 2)]
+    findings.divide(Case(bound, some[must], some[may]) for bound, must, may in bounds)
+    assert findings.lowest_sets() == [{0, 1}, {0, 1, 2}]
+
+
+def test_where_the_fast_kernel_finds_no_plan_the_other_takes_over(monkeypatch):
+    monkeypatch.setattr("clrp.heuristics.search.depot_race._LEAST_GRANULAR", 0)
+    monkeypatch.setattr(Draft, "violation", 1.0)
+    monkeypatch.setattr(RegionAnnealer, "mended", lambda annealer, draft, effort: draft)
+    monkeypatch.setattr("clrp.heuristics.search.obstacles.Obstacles.note", lambda *_: [])
+    assert search(additive_instance(1, 20), 5000).plan
 
 
 def test_a_shift_that_cannot_bind_leaves_the_choice_of_depots_alone():

@@ -1,16 +1,16 @@
 """The default search on small instances: rounds of racing, climbing, polishing and breeding."""
 
 import math
-from collections import Counter
 from collections.abc import Generator, Sequence
 from concurrent.futures import Executor
 from functools import cached_property
-from itertools import filterfalse, islice
+from itertools import filterfalse
 
 import numpy as np
 
 from clrp.compute.evaluation import Nodes, to_tour
 from clrp.heuristics.location.depot_sets import DepotSets
+from clrp.heuristics.location.entries import Entries
 from clrp.heuristics.location.estimates import DepotSet
 from clrp.heuristics.location.ranking_time import RankingTime
 from clrp.heuristics.search.classic.breeding import Breeder
@@ -64,7 +64,7 @@ class Rounds:
         self._generator = np.random.default_rng(self._budget.seed)
         self._records: dict[DepotSet, Candidate] = {}
         self._penalised_costs: dict[DepotSet, float] = {}
-        self._races: Counter[DepotSet] = Counter()
+        self._entries = Entries()
         self._settled: set[DepotSet] = set()  # raced in this round, or founders in the last
         self._effort = 1  # doubles with each round
 
@@ -126,13 +126,13 @@ class Rounds:
         """Successive halving of the first sets in the queue: the best go on for twice as long."""
         estimate, leader = self._sets.estimate, self._leader()
         limit = estimate(leader.depots) + self._leeway(_SLACK * math.sqrt(self._effort))
-        # A loser may only have been unlucky, so it queues again, further back.
-        queue = sorted(
-            enumerate(sets, _FIELD // 4), key=lambda each: each[0] * 3 ** self._races[each[1]]
+        field = self._entries.field(
+            sets,
+            filter(self._sets.is_usable, self._budget.hinted_depots()),
+            _FIELD,
+            is_close=lambda depots: estimate(depots) <= limit,
+            is_barred=lambda depots: depots in self._settled or self._budget.is_wasted_on(depots),
         )
-        hopeful = (d for _, d in queue if d not in self._settled and estimate(d) <= limit)
-        field = list(islice(filterfalse(self._budget.is_wasted_on, hopeful), _FIELD))
-        self._races.update(field)
         self._settled.update(field)
         jobs = [Job(depots, start, length, WARM if start.size else HOT) for depots in field]
         trust = _TRUST
