@@ -16,6 +16,7 @@ from benchmarks.columns import (
     value,
 )
 from benchmarks.instances import files
+from benchmarks.shifts import with_binding_shift, with_loose_shift
 from benchmarks.solvers import pyvrp
 from benchmarks.table import Row, Run, Table, each_file
 from benchmarks.tables.bounds import default
@@ -68,4 +69,29 @@ PYVRP = Table(
     peer="a Python with PyVRP",
 )
 
-TABLES = [RULES, STUDY, PYVRP]
+SHIFTS = Table(
+    "shifts",
+    "instance",
+    each_file(files("field"), {"": Run(with_loose_shift, seconds=60, threads=2)}),
+    {
+        "cost": mean(COST, 0),
+        "with the shift": mean(value("shifted_cost"), 0),
+        "% dearer": mean(above(value("shifted_cost"), COST)),
+        "gap %": mean(GAP),
+        "gap % with the shift": mean(value("shifted_gap_percent")),
+    },
+)
+
+PYVRP_SHIFTS = Table(
+    "pyvrp-shifts",
+    "instance",
+    each_file(files("field"), {"": Run(with_binding_shift, "--no-bound", seconds=60)}),
+    {
+        "PyVRP's cost": mean(value("peer_cost"), 0),
+        "clrp's cost": mean(COST, 0),
+        "% that clrp is dearer": mean(above(COST, value("peer_cost"))),
+    },
+    peer="a Python with PyVRP",
+)
+
+TABLES = [RULES, STUDY, SHIFTS, PYVRP, PYVRP_SHIFTS]

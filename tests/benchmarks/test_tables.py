@@ -17,6 +17,7 @@ FIGURES = {
     **dict.fromkeys(["lower_bound", "root_bound", "bound", "gap_percent", "threads", "at_once"], 1),
     **dict.fromkeys(["seconds", "solver_seconds", "first_plan", "first_bound"], 2),
     **dict.fromkeys(["open_depots", "always_open", "never_open", "optimal"], 1),
+    **dict.fromkeys(["shifted_cost", "shifted_gap_percent", "peer_cost"], 1),
     **{"proved": False, "commit": "abc1234", "machine": "a machine"},
 }
 
