@@ -126,7 +126,7 @@ def test_rows_follow_the_best_number_until_it_has_a_dearer_one_on_each_side(monk
             )
         return unproved_result(problem, clrp.Plan([(0, places[:5])]))
 
-    monkeypatch.setattr("clrp.studies.comparing.solve", hasty)
+    monkeypatch.setattr("clrp.studies.runner.solve_once", hasty)
     comparison = clrp.compare(instance, **AMPLE)
     costs = {count: result.cost for count, result in comparison.results.items()}
     assert costs == {1: 801, 2: 602, 3: 403, 4: 204, 5: 5, 6: 6}

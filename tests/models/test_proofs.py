@@ -139,11 +139,13 @@ def test_depots_that_tie_are_neither_always_nor_never_open(monkeypatch):
     assert (result.status, result.always_open, result.never_open) == ("optimal", (1,), (4,))
 
 
-def test_a_fine_that_is_too_cheap_is_raised_until_the_proof_ends(monkeypatch):
+def test_an_artificial_cost_that_is_too_low_is_raised_until_the_proof_ends(monkeypatch):
     instance, first_node = clrp.generate(12, 3, seed=2), branch_and_price.first_node
     optimum = prove(instance, None, "usual", monkeypatch).cost
     monkeypatch.setattr(
-        branch_and_price, "first_node", lambda space: first_node(space)._replace(fine=0.01)
+        branch_and_price,
+        "first_node",
+        lambda space: first_node(space)._replace(artificial_cost=0.01),
     )
     result = prove(instance, None, "by depots", monkeypatch)
     assert (result.status, result.cost) == ("optimal", pytest.approx(optimum))
