@@ -82,6 +82,10 @@ class DepotChoices:
             is_barred=lambda depots: depots == leader or self.is_wasted(depots),
         )
 
+    def is_usable(self, depots: DepotSet) -> bool:
+        """Whether they may all open, and can hold the demand. For small instances only."""
+        return self._sets.is_usable(depots)
+
     def is_wasted(self, depots: DepotSet) -> bool:
         """A plan may leave free depots unused, so a bound for the whole set says nothing then."""
         return not (depots & self.able) or (

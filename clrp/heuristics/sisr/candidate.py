@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
+from typing import Self
 
 import numpy as np
 
@@ -11,10 +12,10 @@ from clrp.base.numeric import Bools, Floats, Ints
 from clrp.compute.arrays import Arrays, FleetRoute
 from clrp.compute.evaluation import Nodes, following, node_demands
 from clrp.heuristics.location.estimates import DepotSet
-from clrp.heuristics.sisr.tours import opened_by
 from clrp.problem.plan import Plan
 
-by_rank = attrgetter("rank")
+by_rank, by_promise = attrgetter("rank"), attrgetter("promise")
+NO_TOUR = np.zeros(0, np.int32)
 
 
 def fleet_tour(routes: Iterable[FleetRoute], m: int) -> Nodes:
@@ -29,6 +30,15 @@ class Candidate:
     tour: Nodes
     violation: float = 0.0  # above zero if the plan is infeasible
     prices: Floats | None = None  # of breaking each rule, as its run left them
+    penalised_cost: float | None = None  # the lowest of its run, with breaches at a fixed price
+    most_routes: int | None = None  # of its job
+
+    @classmethod
+    def of_sites(cls, arrays: Arrays, sites: Nodes, violation: float = 0.0) -> Self:
+        """From a tour of depots that have one fleet each."""
+        tour, is_depot = sites.copy(), sites < arrays.m
+        tour[is_depot] = -1 - np.searchsorted(arrays.rules.depots, sites[is_depot])
+        return cls(arrays, tour, violation)
 
     @cached_property
     def starts(self) -> Ints:
@@ -52,7 +62,8 @@ class Candidate:
 
     @cached_property
     def depots(self) -> DepotSet:
-        return opened_by(self.sites, self.arrays)
+        forced = self.arrays.forced_open.nonzero()[0]
+        return frozenset(self.arrays.rules.depots[self.fleets].tolist() + forced.tolist())
 
     @cached_property
     def legs(self) -> Floats:
@@ -85,6 +96,11 @@ class Candidate:
     @property
     def rank(self) -> tuple[float, float]:
         return self.violation, self.cost
+
+    @property
+    def promise(self) -> tuple[float, float]:
+        """Its rank in a race, whose runs may be too short to fit the demand into a tight set."""
+        return self.rank if self.penalised_cost is None else (0.0, self.penalised_cost)
 
     def only(self, routes: Bools) -> Nodes:
         """The tour of these routes."""

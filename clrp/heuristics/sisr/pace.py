@@ -8,6 +8,7 @@ from clrp.compute.budget import Budget
 
 # Seconds a customer, with no rules and with some: less anneals longer, but a late plan is lost.
 _HANDING_IN = 1.5e-5, 4e-5
+_FIRST_SECONDS = 0.2  # the guess of the speed counts as a run of this length
 
 
 class Effort(NamedTuple):
@@ -32,9 +33,15 @@ class Pace:
         """`speed` is in iterations a second. It begins as a low guess, lest the time run out."""
         self._arrays, self._budget, self._limit = arrays, budget, limit
         self.iterations, self.speed = 0, speed  # a kernel keeps both up to date
+        self._timed, self._seconds = speed * _FIRST_SECONDS, _FIRST_SECONDS
         # Runs that may be made side by side. With a limit, plans must not depend on the threads.
         self.is_counted = math.isfinite(limit)
         self.lanes = 1 if self.is_counted else budget.threads
+
+    def record(self, iterations: int, seconds: float) -> None:
+        self.iterations += iterations
+        self._timed, self._seconds = self._timed + iterations, self._seconds + seconds
+        self.speed = self._timed / self._seconds
 
     @property
     def left(self) -> Effort:

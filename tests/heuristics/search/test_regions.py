@@ -11,7 +11,7 @@ from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget, Clock
 from clrp.heuristics import DepotRace
 from clrp.heuristics.location.grouped import choose_depots, rank_depots
-from clrp.heuristics.search.cycles import Cycles
+from clrp.heuristics.search import tuning
 from clrp.heuristics.sisr.granular import annealer, linking
 from clrp.heuristics.sisr.granular.construction import first_draft
 from clrp.heuristics.sisr.granular.decomposition import decompose
@@ -156,7 +156,7 @@ def test_without_an_iteration_limit_the_cooling_ends_with_the_time(monkeypatch):
 
     monkeypatch.setattr(annealer, "anneal", counting)
     monkeypatch.setattr(Clock, "seconds", property(lambda clock: done[0] / 40_000))
-    monkeypatch.setattr(Cycles, "_race_share", 0)
+    monkeypatch.setattr(tuning, "FOR_GRANULAR", replace(tuning.FOR_GRANULAR, race_share=0))
     plans = plans_of(with_depots(BASE, capacity=math.inf), None, seconds=3)
     assert 0.95 * 120_000 < done[0] <= 120_000
     assert temperatures[-1] < max(temperatures) / 50

@@ -1,28 +1,28 @@
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 import pytest
 
 import clrp
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget, Clock
-from clrp.compute.evaluation import to_routes, to_tour
-from clrp.heuristics.search.classic.route_pool import RoutePool
-from clrp.heuristics.sisr.slots.annealer import HOT, Annealer, Candidate, Job
-from clrp.heuristics.sisr.slots.network import build_network
-from clrp.heuristics.sisr.tours import NO_TOUR
+from clrp.compute.evaluation import to_routes
+from clrp.heuristics.search.pool import recombined
+from clrp.heuristics.search.threads import thread_pool
+from clrp.heuristics.sisr.candidate import Candidate, fleet_tour
+from clrp.heuristics.sisr.kernel import Job
+from clrp.heuristics.sisr.pace import Effort
+from clrp.heuristics.sisr.route_table import add_routes, empty_table
+from clrp.heuristics.sisr.slots.annealer import SlotKernel
 from tests.support import tiny_instance
 
 
 def pieced(arrays, plans, index):
-    pool = RoutePool(arrays, build_network(arrays))
-    for plan in plans:
-        pool.add(plan)
-    return to_routes(pool.improve(plans[index], 1000, Budget(Clock(), 600)), arrays.m)
+    add_routes(table := empty_table(2**14, arrays.n), plans)
+    found = recombined(plans[index], frozenset(range(arrays.m)), table, Budget(Clock(), 600))
+    return to_routes(found.sites, arrays.m)
 
 
 def candidate(arrays, routes):
-    return Candidate(to_tour(routes, arrays.m), frozenset(range(arrays.m)), 0.0, 0.0, 0.0)
+    return Candidate(arrays, fleet_tour(routes, arrays.m))
 
 
 def street(**second_depot):
@@ -56,12 +56,9 @@ def test_pieced_plans_are_feasible_never_dearer_and_often_cheaper():
     for seed in range(60):
         arrays = Arrays(tiny_instance(seed, most_customers=30))
         if arrays.max_vehicles.any() and arrays.max_depots == arrays.m:
-            with ThreadPoolExecutor(1) as threads:
-                annealer = Annealer(arrays, Budget(Clock(), 600))
-                plans = annealer.run(
-                    [Job(frozenset(range(arrays.m)), NO_TOUR, 40, HOT)] * 20, threads
-                )
-            for k in np.flatnonzero([not plan.overload for plan in plans])[:3]:
+            kernel = SlotKernel(arrays, Budget(Clock(), 600), thread_pool(1), np.inf)
+            plans = kernel.run([Job(frozenset(range(arrays.m)))] * 20, Effort(800))
+            for k in np.flatnonzero([not plan.violation for plan in plans])[:3]:
                 checked = clrp.check(arrays.instance, arrays.plan(pieced(arrays, plans, k)))
                 assert checked.feasible
                 savings.append(plans[k].cost - checked.cost)

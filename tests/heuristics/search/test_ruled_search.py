@@ -15,13 +15,13 @@ from clrp.heuristics import DepotRace
 from clrp.heuristics.location.depot_sets import DepotSets
 from clrp.heuristics.location.grouped import choose_depots
 from clrp.heuristics.location.service import customer_costs
-from clrp.heuristics.search.partitioning import recombined
-from clrp.heuristics.search.population import PopulationCycles
+from clrp.heuristics.search import tuning
+from clrp.heuristics.search.pool import recombined
 from clrp.heuristics.sisr.candidate import Candidate, fleet_tour
 from clrp.heuristics.sisr.granular.annealer import RegionAnnealer
 from clrp.heuristics.sisr.granular.draft import Draft
 from clrp.heuristics.sisr.resources.annealer import ResourceKernel
-from clrp.heuristics.sisr.resources.route_table import empty_table
+from clrp.heuristics.sisr.route_table import empty_table
 from clrp.runtime.depot_bounds import Case, DepotFindings
 from tests.rule_support import RULE_BENCHMARKS, additive_instance, clean_tables, tiny_ruled_instance
 from tests.soundness.brute_force import ruled_brute_force
@@ -128,7 +128,7 @@ def test_a_set_that_the_bound_hints_at_races_whatever_its_estimate(monkeypatch):
         return run(kernel, jobs, effort)
 
     monkeypatch.setattr(ResourceKernel, "run", record)
-    monkeypatch.setattr(PopulationCycles, "_shortest_trial", 1)
+    monkeypatch.setattr(tuning, "FOR_RESOURCES", replace(tuning.FOR_RESOURCES, shortest_trial=1))
     list(DepotRace()._search(arrays, budget, start))
     assert tried[1] == everything
 

@@ -12,8 +12,10 @@ from clrp.heuristics.location.depot_sets import DepotSets
 from clrp.heuristics.search.crossover import cross
 from clrp.heuristics.search.threads import thread_pool
 from clrp.heuristics.sisr.granular import kernel as regions
-from clrp.heuristics.sisr.slots.annealer import HOT, Annealer, Job
-from clrp.heuristics.sisr.tours import NO_TOUR
+from clrp.heuristics.sisr.kernel import Job
+from clrp.heuristics.sisr.pace import Effort
+from clrp.heuristics.sisr.slots.annealer import SlotKernel
+from clrp.heuristics.sisr.slots.network import build_network
 from tests.support import BENCHMARKS, brute_force, needs_benchmarks, tiny_instance
 
 INSTANCE = clrp.generate(40, 5, seed=3)
@@ -24,28 +26,29 @@ def search(instance, iterations=50_000, **options):
     return clrp.solve(instance, method=method, bound=False, time_limit=600, **options)
 
 
-def anneal(arrays, jobs):
-    annealer = Annealer(arrays, Budget(Clock(), 600))
-    return annealer.network, annealer.run(jobs, thread_pool(1))
+def anneal(arrays, jobs, iterations):
+    kernel = SlotKernel(arrays, Budget(Clock(), 600), thread_pool(1), np.inf)
+    return kernel.run(jobs, Effort(iterations * len(jobs)))
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_the_kernels_running_cost_equals_a_recomputation(seed):
+def test_the_kernels_running_figures_agree_with_the_checker(seed):
     arrays = Arrays(tiny_instance(seed, most_customers=25))
     if arrays.max_vehicles.any():
         depots = frozenset(range(arrays.m))
-        _, found = anneal(arrays, [Job(depots, NO_TOUR, 1000, HOT)] * 3)
+        found = anneal(arrays, [Job(depots)] * 3, 1000)
         for candidate in found:
-            checked = clrp.check(arrays.instance, arrays.plan(to_routes(candidate.tour, arrays.m)))
+            checked = clrp.check(arrays.instance, candidate.plan())
             broken = [fault for fault in checked.violations if "depots are open" not in fault]
-            assert bool(broken) == (candidate.overload > 0)
+            assert bool(broken) == (candidate.violation > 0)
             assert broken or checked.cost == pytest.approx(candidate.cost)
+            assert broken or candidate.penalised_cost <= checked.cost + 1e-6
 
 
 def test_a_run_keeps_to_its_number_of_routes():
     arrays, depots = Arrays(INSTANCE), frozenset(range(5))
-    _, found = anneal(arrays, [Job(depots, NO_TOUR, 2000, HOT, most_routes=k) for k in (1, 5)])
-    assert [len(to_routes(candidate.tour, arrays.m)) for candidate in found] == [1, 5]
+    found = anneal(arrays, [Job(depots, most_routes=k) for k in (1, 5)], 2000)
+    assert [len(candidate.starts) for candidate in found] == [1, 5]
     assert all(sum(candidate.tour >= arrays.m) == arrays.n for candidate in found)
 
 
@@ -56,7 +59,7 @@ def test_one_seed_gives_one_plan_whatever_the_threads():
 
 
 def test_regions_polish_the_leader_and_keep_to_the_iteration_limit(monkeypatch):
-    monkeypatch.setattr("clrp.heuristics.search.classic.rounds._LEAST_POLISHED", 40)
+    monkeypatch.setattr("clrp.heuristics.search.depot_race._LEAST_POLISHED", 40)
     results = [search(INSTANCE, 100_000, threads=threads) for threads in (1, 2)]
     assert results[0].plan == results[1].plan
     assert results[0].warnings == ()
@@ -79,7 +82,7 @@ def test_the_best_ranked_sets_race_by_regions(monkeypatch):
     assert results[0].cost < search(INSTANCE, 1).cost
 
 
-@pytest.mark.parametrize("size", ["classic.rounds._LEAST_POLISHED", "depot_race._LEAST_GRANULAR"])
+@pytest.mark.parametrize("size", ["depot_race._LEAST_POLISHED", "depot_race._LEAST_GRANULAR"])
 @pytest.mark.parametrize("seed", range(30))
 def test_regions_keep_every_kind_of_rule(seed, size, monkeypatch):
     monkeypatch.setattr(f"clrp.heuristics.search.{size}", 1)
@@ -89,7 +92,7 @@ def test_regions_keep_every_kind_of_rule(seed, size, monkeypatch):
     assert result.warnings == ()
 
 
-@pytest.mark.parametrize("size", [40, 41], ids=["by regions", "in rounds"])
+@pytest.mark.parametrize("size", [40, 41], ids=["by regions", "in a population"])
 def test_iterations_that_end_before_the_ranking_does_send_the_search_back_to_it(size, monkeypatch):
     monkeypatch.setattr("clrp.heuristics.search.depot_race._LEAST_GRANULAR", size)
     method, arrays = DepotRace(iterations=60_000), Arrays(INSTANCE)
@@ -104,7 +107,7 @@ def test_iterations_that_end_before_the_ranking_does_send_the_search_back_to_it(
     assert clrp.check(INSTANCE, hurried).cost <= clrp.check(INSTANCE, ample).cost
 
 
-def test_a_ranking_that_was_cut_short_is_taken_up_in_the_next_round(monkeypatch):
+def test_a_ranking_that_was_cut_short_is_taken_up_in_the_next_race(monkeypatch):
     monkeypatch.setattr("clrp.heuristics.search.depot_race._RANKING_SHARE", 0.0)
     budget, calls, ranked = Budget(Clock(), 60), [], DepotSets.ranked
 
@@ -126,7 +129,7 @@ def test_a_ranking_that_is_taken_up_again_ends_as_one_that_was_never_cut():
 
 
 def test_one_thread_starts_no_other(monkeypatch):
-    monkeypatch.setattr("clrp.heuristics.search.classic.rounds._LEAST_POLISHED", 40)
+    monkeypatch.setattr("clrp.heuristics.search.depot_race._LEAST_POLISHED", 40)
     monkeypatch.delattr(threading.Thread, "start")
     budget = Budget(Clock(), 600, threads=1)
     assert list(DepotRace(iterations=400_000)._search(Arrays(INSTANCE), budget, None))
@@ -140,7 +143,7 @@ def test_a_start_is_improved():
 def test_a_child_visits_no_customer_twice_and_differs_only_in_its_focus():
     arrays = Arrays(INSTANCE)
     parents = [to_tour(arrays.routes(search(INSTANCE, 1, seed=s).plan), arrays.m) for s in (1, 2)]
-    network, _ = anneal(arrays, [])
+    network = build_network(arrays)
     for seed in range(20):
         child, focus = cross(arrays.m, network.neighbours, *parents, np.random.default_rng(seed))
         customers = child[child >= arrays.m]
@@ -156,17 +159,17 @@ def test_sets_that_the_bounds_rule_out_get_no_runs(monkeypatch):
     arrays, tried = Arrays(INSTANCE), []
     kept = DepotSets(arrays).ranked(Budget(Clock(), 600))[1]
     budget = Budget(Clock(), 600, is_wasted_on=lambda depots: depots != kept)
-    submit = Annealer.submit
+    run = SlotKernel.run
 
-    def record(annealer, job, pool):
-        tried.append(job.depots)
-        if len(tried) > 10:
+    def record(kernel, jobs, effort):
+        tried.extend(job.depots for job in jobs)
+        if len(tried) > 30:
             budget.clock.stopped.set()
-        return submit(annealer, job, pool)
+        return run(kernel, jobs, effort)
 
-    monkeypatch.setattr(Annealer, "submit", record)
+    monkeypatch.setattr(SlotKernel, "run", record)
     list(DepotRace()._search(arrays, budget, None))
-    assert set(tried[1:]) == {kept}
+    assert set(tried) == {tried[0], kept}  # the leader's set is what the others race against
 
 
 def test_an_iteration_limit_makes_the_plan_independent_of_the_bounds():

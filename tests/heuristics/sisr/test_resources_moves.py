@@ -15,8 +15,8 @@ from clrp.heuristics.sisr.resources.building import Allowance, build_network, em
 from clrp.heuristics.sisr.resources.fleets import refit
 from clrp.heuristics.sisr.resources.recreate import reinsert
 from clrp.heuristics.sisr.resources.reshaping import MERGE, SPLIT, SWAP, reshape
-from clrp.heuristics.sisr.resources.route_table import empty_table
 from clrp.heuristics.sisr.resources.state import settle
+from clrp.heuristics.sisr.route_table import empty_table
 from tests.rule_support import tiny_ruled_instance
 
 VAN = clrp.VehicleType("van", capacity=2, route_cost=10)

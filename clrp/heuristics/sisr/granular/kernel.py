@@ -24,8 +24,6 @@ from clrp.heuristics.sisr.pace import Effort, Pace
 class GranularKernel:
     """Its runs follow each other, and the regions of each go side by side."""
 
-    slack = 0.8
-
     def __init__(
         self,
         arrays: Arrays,
@@ -62,9 +60,7 @@ class GranularKernel:
         self.pace.iterations, self.pace.speed = annealer.iterations, annealer.speed or FIRST_SPEED
         if self._failures is not None:
             self._failures = self._failures + 1 if draft.violation else None
-        tour, starts = draft.tour.copy(), draft.totals.starts
-        tour[starts] = -1 - np.searchsorted(self.arrays.rules.depots, tour[starts])
-        self._drafts[found := Candidate(self.arrays, tour, draft.violation)] = draft
+        self._drafts[found := Candidate.of_sites(self.arrays, draft.tour, draft.violation)] = draft
         return found
 
     def _start(self, job: Job) -> Draft:

@@ -14,7 +14,7 @@ from clrp.compute.evaluation import Nodes
 from clrp.compute.loads import safe_limit
 from clrp.heuristics.location.estimates import DepotSet
 from clrp.heuristics.location.service import customer_costs
-from clrp.heuristics.sisr.candidate import Candidate, by_rank
+from clrp.heuristics.sisr.candidate import NO_TOUR, Candidate, by_rank
 from clrp.heuristics.sisr.kernel import HOT, Job
 from clrp.heuristics.sisr.pace import Effort, Pace
 from clrp.heuristics.sisr.resources.building import (
@@ -27,37 +27,33 @@ from clrp.heuristics.sisr.resources.building import (
 from clrp.heuristics.sisr.resources.chain import Chain, Setting
 from clrp.heuristics.sisr.resources.regions import anneal_regions
 from clrp.heuristics.sisr.resources.rehousing import rehoused
-from clrp.heuristics.sisr.resources.route_table import RouteTable, empty_table, merge_tables
-from clrp.heuristics.sisr.tours import NO_TOUR
+from clrp.heuristics.sisr.route_table import RouteTable, empty_table, merge_tables, table_for
 
 # A colder end polishes more, but leaves less time to explore.
 _COLD, _COLD_IN_REGIONS = 0.12, 0.05  # in regions, no breeding follows
 _TRIP_SHARE = 0.005  # of a route to one customer, which counts in a leg, as customers may coincide
 _MELTING_LENGTH = 100  # iterations a customer: a shorter run could not rebuild what it melts
-_FIRST_SPEED, _FIRST_SECONDS = 40_000, 0.5  # the guess counts as a run of that length
+_FIRST_SPEED = 40_000
 _NEAR_DEPOTS = 8  # of a customer: more find spare vehicles further off, but take more memory
-_ROWS_A_CUSTOMER = 64  # in the table of routes: more hold more plans, but are slower to merge
-_MOST_ROWS, _FOCUSED_ROWS = 2**15, 2**10
+_FOCUSED_ROWS = 2**10  # in the table of a run that keeps to a focus
 _SETTINGS = 20  # that are kept: enough for a race, and each takes 40 bytes a site
 
 
 class ResourceKernel:
     """Its runs go side by side, or one after another if each goes `by_regions`."""
 
-    slack = 1.5
-
     def __init__(
         self, arrays: Arrays, budget: Budget, pool: Executor, limit: float, *, by_regions: bool
     ) -> None:
         self.arrays, self.budget, self.by_regions, self._pool = arrays, budget, by_regions, pool
-        self.pace, self._seconds = Pace(arrays, budget, limit, _FIRST_SPEED), _FIRST_SECONDS
+        self.pace = Pace(arrays, budget, limit, _FIRST_SPEED)
         self.network, self._spacing = build_network(arrays)
+        self.neighbours = self.network.neighbours
         self._leg = self._spacing * arrays.rules.cost_factors.mean()
         self._best_rank = math.inf, math.inf
         self._generator = np.random.default_rng([budget.seed, 1])  # apart from its callers' draws
         self._setting = lru_cache(_SETTINGS)(partial(_setting_of, arrays, self._spacing))
-        rows = min(_MOST_ROWS, 2 ** math.ceil(math.log2(_ROWS_A_CUSTOMER * arrays.n)))
-        self.table = empty_table(rows, arrays.n)  # it stays empty in regions
+        self.table = table_for(arrays.n)  # it stays empty in regions
 
     def run(self, jobs: Sequence[Job], effort: Effort) -> list[Candidate]:
         clock, generators = self.budget.clock, self._generator.spawn(len(jobs))
@@ -73,9 +69,7 @@ class ResourceKernel:
                 if table is not None:
                     merge_tables(self.table, table, opening)
         self._measure_leg(found)
-        self.pace.iterations += iterations
-        self._seconds += clock.seconds - began
-        self.pace.speed = (self.pace.iterations + _FIRST_SPEED * _FIRST_SECONDS) / self._seconds
+        self.pace.record(iterations, clock.seconds - began)
         return found
 
     def _measure_leg(self, found: list[Candidate]) -> None:

@@ -11,9 +11,9 @@ from clrp.heuristics.sisr.resources.network import Network
 from clrp.heuristics.sisr.resources.penalties import KINDS, adapt_price, route_penalty
 from clrp.heuristics.sisr.resources.recreate import reinsert
 from clrp.heuristics.sisr.resources.reshaping import MOVES, TAILS, reshape
-from clrp.heuristics.sisr.resources.route_table import RouteTable, record_routes
 from clrp.heuristics.sisr.resources.ruin import order_waiting, remove_strings
 from clrp.heuristics.sisr.resources.state import LinkedPlan, fresh_slot, head_of, refresh, settle
+from clrp.heuristics.sisr.route_table import RouteTable
 
 # `cooling` is the temperature's factor an iteration, and prices adapt after each `period`. A chain
 # that `is_ending` stops at its first feasible plan, and then sets `has_ended`.
@@ -120,7 +120,7 @@ def anneal(
             chain.best_violation, chain.best_cost = violation, status.cost
             write_tour(plan, best_tour)
         if is_new and chain.is_pooling:
-            record_routes(plan, table, status.cost + penalty)
+            _record_routes(plan, table, status.cost + penalty)
         chain.has_ended = chain.is_ending and not violation
         if chain.has_ended or iteration == iterations:
             return
@@ -147,3 +147,24 @@ def write_tour(plan: LinkedPlan, tour: Nodes) -> None:
             tour[length] = node
         length += 1
     tour[length] = 0
+
+
+@kernel_step
+def _record_routes(plan: LinkedPlan, table: RouteTable, plan_cost: float) -> None:
+    for k in range(plan.status[0].routes):
+        slot = wide(plan.slots[k])
+        route = plan.routes[slot]
+        breaches = route.overload + route.late + route.far + route.misfits + route.blocked
+        if breaches or route.stops > table.stops.shape[1]:
+            continue
+        row = route.key & (len(table.entries) - 1)
+        entry, cost = table.entries[row], route.cost
+        cost += plan.depots[route.depot].handling * route.demand
+        is_same = entry.key == route.key and entry.size == route.stops
+        if cost < entry.cost if is_same else plan_cost < entry.plan_cost:
+            entry.key, entry.size, entry.fleet = route.key, route.stops, route.fleet
+            entry.cost, node = cost, head_of(plan, slot)
+            for place in range(route.stops):
+                node = wide(plan.links[node].next)
+                table.stops[row, place] = node
+        entry.plan_cost = min(entry.plan_cost, plan_cost)

@@ -14,7 +14,7 @@ from clrp.heuristics.sisr.resources.annealing import CHAIN, anneal, load_tour, w
 from clrp.heuristics.sisr.resources.building import Allowance, empty_plan
 from clrp.heuristics.sisr.resources.network import Indices, Network
 from clrp.heuristics.sisr.resources.recreate import reinsert
-from clrp.heuristics.sisr.resources.route_table import RouteTable, empty_table
+from clrp.heuristics.sisr.route_table import RouteTable, empty_table
 
 _CHUNK = 4000  # iterations between looks at the clock: fewer stop sooner, but take the GIL more
 _USUAL_STOPS = 25  # of a route: with more, iterations are slower and so chunks are shorter

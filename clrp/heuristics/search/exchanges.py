@@ -8,17 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clrp.base.numeric import Bools, Ints
+from clrp.base.numeric import Bools, Floats, Ints
 from clrp.compute.budget import Budget
 from clrp.compute.compiling import kernel_step, lean_kernel, wide
-from clrp.heuristics.sisr.slots.network import Records
+from clrp.compute.loads import safe_limit
+from clrp.heuristics.sisr.candidate import Candidate
+from clrp.heuristics.sisr.legs import Records
 
-COLUMN = np.dtype(
+_COLUMN = np.dtype(
     [
         ("cost", np.float64),
         ("reduced", np.float64),
         ("load", np.float64),
         ("depot", np.int64),
+        ("fleet", np.int64),  # its place in the room, after the depots
         ("first", np.int64),  # its customers are members[first:end]
         ("end", np.int64),
         ("chosen", np.int32),
@@ -45,26 +48,31 @@ class Partition(NamedTuple):
     offers: Ints  # the columns of customer j are offers[offer_starts[j]:offer_starts[j + 1]]
     offer_starts: Ints
     owners: Ints  # each customer's chosen column
-    room: Records  # what each depot has to spare
+    room: Records  # what each depot and each fleet has to spare
     covered: Bools
     broken: Ints
     links: Records
     least_saving: float  # above rounding errors, which could lead round in circles
 
 
-def exchange(
-    columns: Records, members: Ints, visitors: Ints, depots: Records, nodes: int, budget: Budget
-) -> None:
-    """Choose cheaper columns in place. `members[k]` is visited by column `visitors[k]`.
-
-    A search for one chain tries at most `nodes` links.
-    """
-    chosen, n = columns[columns["chosen"] > 0], members.max() + 1
-    owners, room = np.zeros(n, np.int64), np.zeros(len(depots), _ROOM)
-    in_plan = columns["chosen"][visitors] > 0
-    owners[members[in_plan]] = visitors[in_plan]
-    room["load"] = depots["capacity"] - np.bincount(chosen["depot"], chosen["load"], len(room))
-    room["routes"] = depots["max_vehicles"] - np.bincount(chosen["depot"], minlength=len(room))
+def exchanged(pooled: Candidate, reduced: Floats, own: int, nodes: int, budget: Budget) -> Bools:
+    """The routes to choose in place of the first `own`. A search tries at most `nodes` links."""
+    columns = np.zeros(len(reduced), _COLUMN)
+    columns["cost"], columns["reduced"] = pooled.route_costs, reduced
+    arrays, n, is_stop = pooled.arrays, pooled.arrays.n, pooled.tour > 0
+    sizes = np.diff(pooled.starts, append=len(pooled.tour)) - 1
+    columns["load"], columns["depot"] = pooled.demands, pooled.sites[pooled.starts]
+    columns["end"], columns["fleet"] = sizes.cumsum(), arrays.m + pooled.fleets
+    columns["first"], columns["chosen"][:own] = columns["end"] - sizes, 1
+    order = np.argsort(reduced, kind="stable")
+    chosen, columns, places = columns[:own], columns[order], np.argsort(order)
+    members, visitors = pooled.tour[is_stop].astype(np.int64) - arrays.m, places.repeat(sizes)
+    owners, room = np.zeros(n, np.int64), np.zeros(arrays.m + len(arrays.rules.counts), _ROOM)
+    owners[members[:n]] = visitors[:n]
+    room["load"][: arrays.m] = safe_limit(arrays.capacities)
+    room["routes"] = np.minimum(np.append(arrays.max_vehicles, arrays.rules.counts), n)
+    room["load"] -= np.bincount(chosen["depot"], chosen["load"], len(room))
+    room["routes"] -= np.bincount(np.append(chosen["depot"], chosen["fleet"]), None, len(room))
     offers, starts = visitors[np.lexsort((visitors, members))], np.bincount(members + 1).cumsum()
     work = np.zeros(n, bool), np.zeros(n, np.int64), np.zeros(_LONGEST + 1, _LINK)
     partition = Partition(
@@ -79,15 +87,17 @@ def exchange(
             before = columns["chosen"].copy()
             for route in waiting[::-1].tolist():
                 if budget.expired:
-                    return
+                    break
                 _try_chains(partition, route, mean_gain, int(most_loose), limit)
             waiting = np.flatnonzero(columns["chosen"] > before)
+    return columns["chosen"][places] > 0
 
 
 @kernel_step
 def _shift(partition: Partition, column: Records, routes: int) -> None:
     partition.room[column.depot].load += routes * column.load
     partition.room[column.depot].routes += routes
+    partition.room[column.fleet].routes += routes
 
 
 @kernel_step

@@ -1,1 +1,0 @@
-"""The rounds of the search on small instances with no rules."""

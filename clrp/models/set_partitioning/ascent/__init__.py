@@ -1,1 +1,0 @@
-"""The root of a larger instance with operating rules, where exact pricing is dear."""
