@@ -29,7 +29,7 @@ _DEPOTS_A_THREAD = 8  # that the Lagrangian bound prices at once
 _PRICED_A_THREAD = 4  # depots, in set partitioning: with fewer, most threads would wait
 _FEW_FOR_THREADS = 120  # customers, up to which a second thread does more for the plan to beat
 _FEW_FOR_RULES = 100  # customers, up to which pricing with rules soon beats their relaxation
-_FEW_FOR_LOAN = 45  # with rules: with more, the root takes most of the time, and has one thread
+_FEW_FOR_LOAN = 200  # with rules: with more, the root takes most of the time, and has one thread
 _RELAXED_SHARE = 0.1  # of the time, for that relaxation: pricing may be too slow to give a bound
 _CLOSE_SHARE = 0.35  # at twice that size, if only the demand limits a route: then it loses little
 _SAMPLE = 500  # customers
@@ -56,7 +56,7 @@ def choose_model(choice: str | Model, run: Run) -> Bounding:
         prover = partial(_set_partitioning, run, may_return=True)
     has_tree = not run.arrays.has_rules or run.arrays.n <= _FEW_FOR_LOAN
     is_shared = name == "set-partitioning" and has_tree
-    is_wide = is_shared and run.arrays.n > _FEW_FOR_THREADS
+    is_wide = is_shared and not run.arrays.has_rules and run.arrays.n > _FEW_FOR_THREADS
     threads = -(-run.arrays.m // _PRICED_A_THREAD) if is_wide else 1
     return Bounding(run, prover, is_exact=True, most_threads=threads, borrows_threads=is_shared)
 

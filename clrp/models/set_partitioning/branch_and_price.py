@@ -10,9 +10,9 @@ from clrp.compute.budget import Budget
 from clrp.models.lagrangian.depot_branching import DepotBranching
 from clrp.models.lagrangian.depot_node import DepotNode, bound_of
 from clrp.models.mip.tree import Tree
-from clrp.models.set_partitioning.ascent.root_ascent import RootAscent
 from clrp.models.set_partitioning.branching.splits import Splitter
 from clrp.models.set_partitioning.fleets.pricer import FleetPricer
+from clrp.models.set_partitioning.fleets.root_ascent import RootAscent
 from clrp.models.set_partitioning.fleets.space import FleetSpace
 from clrp.models.set_partitioning.node import Children, Node
 from clrp.models.set_partitioning.node_solver import NodeSolver, WarmMasters
@@ -78,8 +78,8 @@ class BranchAndPrice:
         elif isinstance(self._pricer, FleetPricer) and self._arrays.n > _FEW_FOR_ASCENT:
             first = self._first._replace(routes=self._solver.known_routes(self._first))
             ascent = RootAscent(self._pricer, first, self._board, self._budget)
-            node = ascent.run()
-            start = max(0.0, ascent.bound), node
+            case = ascent.run()
+            start = max(0.0, ascent.bound), self._first._replace(opened=case.choice.box, case=case)
         process = partial(self._process, self._solver)
         return self._tree.search([start], process, self._budget, self._process_beside)
 

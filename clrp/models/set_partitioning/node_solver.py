@@ -23,7 +23,7 @@ from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.models.set_partitioning.roots import from_each_depot
 from clrp.models.set_partitioning.routes import Routes, joined
 from clrp.models.set_partitioning.subset_row_cuts import SubsetRow
-from clrp.models.set_partitioning.subset_row_search import HALVES, SHAPES, violated_subsets
+from clrp.models.set_partitioning.subset_row_search import shapes_for, violated_subsets
 from clrp.models.set_partitioning.tree_top import TreeTop
 from clrp.runtime.scoreboard import Scoreboard
 
@@ -199,10 +199,8 @@ class NodeSolver:
         if not node.pool and self._pricer.work_share > _MOST_WORK_FOR_SUBSETS:
             return []
         present = None if node.pool else master.subsets
-        shapes = HALVES if self._arrays.has_rules else SHAPES  # a fleet's paths count no thirds
-        return violated_subsets(
-            master.routes, master.amounts, self._arrays.n, present, shapes, self._pricer.work_share
-        )
+        n, shapes, share = self._arrays.n, shapes_for(self._arrays), self._pricer.work_share
+        return violated_subsets(master.routes, master.amounts, n, present, shapes, share)
 
     def _settle(
         self, bound: float, node: Node, master: Master, cuts: list[Row], *, converged: bool

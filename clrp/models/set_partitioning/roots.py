@@ -3,12 +3,15 @@
 import numpy as np
 
 from clrp.base.numeric import Bools
+from clrp.models.bounds.depot_choice import Choice
+from clrp.models.lagrangian.cut_pool import CutPool
 from clrp.models.lagrangian.depot_node import DepotNode
 from clrp.models.lagrangian.relaxation import Relaxation
 from clrp.models.mip.program import Box
 from clrp.models.set_partitioning.depots.case import Case, Certified
 from clrp.models.set_partitioning.depots.first_order_solution import FirstOrderSolution
 from clrp.models.set_partitioning.duals import Duals
+from clrp.models.set_partitioning.fleets.space import FleetSpace
 from clrp.models.set_partitioning.load_cuts import load_cuts
 from clrp.models.set_partitioning.master_rows import capacity_rows, model_rules
 from clrp.models.set_partitioning.node import Node
@@ -23,6 +26,26 @@ def first_node(space: ArcSpace) -> Node:
     box = Box(arrays.forced_open.astype(float), np.ones(arrays.m))
     rules = [*model_rules(arrays, space.layout), *space.fleet_rows(), *load_cuts(space)]
     return Node(box, rules, [], [], space.impossible, Routes.of([]))
+
+
+def first_case(space: FleetSpace, first: Node, magnitude: float) -> Case:
+    """Every plan, with prices that share out about the cost of one."""
+    arrays, sizes, choice = space.arrays, space.weights.sizes, Choice.of(space.arrays)
+    (counted, *others), averages = first.rules[arrays.n :], tuple(space.average_rows())
+    prices = magnitude * (sizes / sizes.sum() + 1 / arrays.n) / 2
+    iterate = FirstOrderSolution(
+        first.routes,
+        np.zeros(len(first.routes.fleets)),
+        choice.box.upper,
+        prices,
+        np.tile(prices, (arrays.m, 1)),
+        np.zeros(1 + len(others) + len(averages)),
+        CutPool.empty(arrays.n),
+        {},
+        magnitude,
+        magnitude,
+    )
+    return Case(choice, int(counted.lower), iterate, Certified(0.0, np.zeros(arrays.m)), averages)
 
 
 def handed_on(space: ArcSpace, relaxation: Relaxation, source: DepotNode, first: Node) -> Node:

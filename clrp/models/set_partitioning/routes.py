@@ -56,6 +56,8 @@ class ArcSpace:
         m, n = arrays.m, arrays.n
         self.arrays, self.weights = arrays, weigh(arrays)
         self.homes: Ints = np.arange(m)  # the depot of each fleet
+        self.rate = 1.0  # about what a fleet pays for a unit of travel
+        self.has_choice = m > 1 and bool(arrays.opening_costs.any() or arrays.max_depots < m)
         self.layout = Layout(
             opened=np.arange(m),
             vehicles=m + np.arange(m),
@@ -79,8 +81,9 @@ class ArcSpace:
     def stop_cost(self) -> float:
         """About what a customer adds to the cost of the routes."""
         arrays, m = self.arrays, self.arrays.m
-        into = np.where(np.eye(m + arrays.n), np.inf, arrays.costs)[:, m:]
-        trips = arrays.costs[:m, m:] + arrays.costs[m:, :m].T + arrays.route_costs[:, None]
+        costs = arrays.costs * (self.rate or 1.0)
+        into = np.where(np.eye(m + arrays.n), np.inf, costs)[:, m:]
+        trips = costs[:m, m:] + costs[m:, :m].T + arrays.route_costs[:, None]
         legs = np.sort(into, axis=0)[:2].mean(axis=0)
         shares = arrays.demands / arrays.largest_load * np.nan_to_num(trips.min(axis=0), posinf=0)
         return float(np.nan_to_num(legs, posinf=0).mean() + shares.mean()) or 1.0

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from clrp.base.numeric import Floats, Ints
+from clrp.compute.arrays import Arrays
 from clrp.compute.compiling import kernel, kernel_step
 from clrp.models.set_partitioning.routes import Routes
 from clrp.models.set_partitioning.subset_row_cuts import BITS, SubsetRow
@@ -30,8 +31,12 @@ class Shape(NamedTuple):
 
 
 # The first counts the routes that visit a customer twice, of which a plan has none.
-HALVES = Shape(2, (1,)), Shape(2, (1, 1, 1)), Shape(2, (1, 1, 1, 1, 1))
-SHAPES = *HALVES, Shape(3, (2, 1, 1, 1)), Shape(3, (1, 1, 1, 1, 1)), Shape(3, (2, 2, 2, 1, 1))
+_HALVES = Shape(2, (1,)), Shape(2, (1, 1, 1)), Shape(2, (1, 1, 1, 1, 1))
+SHAPES = *_HALVES, Shape(3, (2, 1, 1, 1)), Shape(3, (1, 1, 1, 1, 1)), Shape(3, (2, 2, 2, 1, 1))
+
+
+def shapes_for(arrays: Arrays) -> Collection[Shape]:
+    return _HALVES if arrays.has_rules else SHAPES  # a fleet's paths count no thirds
 
 
 class _Support(NamedTuple):

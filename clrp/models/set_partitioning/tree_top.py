@@ -7,8 +7,13 @@ import numpy as np
 
 from clrp.compute.budget import Budget
 from clrp.models.mip.program import Program
-from clrp.models.set_partitioning.depots.case import Case, split_by_depots, split_by_routes
-from clrp.models.set_partitioning.depots.certifying import Certifier
+from clrp.models.set_partitioning.depots.case import (
+    Case,
+    rules_of_case,
+    split_by_depots,
+    split_by_routes,
+)
+from clrp.models.set_partitioning.depots.certifying import certifier_of
 from clrp.models.set_partitioning.depots.first_order_solution import FirstOrderSolution
 from clrp.models.set_partitioning.depots.location_master import LocationMaster
 from clrp.models.set_partitioning.node import Children, Node
@@ -39,7 +44,7 @@ _OPEN = 0.02  # a depot that is open by less is left out of quick rounds
 class TreeTop:
     def __init__(self, pricer: Pricer, first: Node, board: Scoreboard, budget: Budget) -> None:
         self._pricer, self._first, self._board, self._budget = pricer, first, board, budget
-        self._space, self._certifier = pricer.space, Certifier(pricer, budget)
+        self._space, self._certifier = pricer.space, certifier_of(pricer, budget)
 
     def process(
         self, bound: float, case: Case, report: Callable[[float], None], next_bound: float
@@ -58,7 +63,8 @@ class TreeTop:
         self, bound: float, case: Case, report: Callable[[float], None], next_bound: float
     ) -> tuple[float, Case]:
         """Work on a case until it is solved, or is no longer the lowest."""
-        space, board, rules = self._space, self._board, self._rules(case)
+        space, board = self._space, self._board
+        rules = rules_of_case(space, self._first.rules, case)
         master = LocationMaster(space, rules, case.choice, case.iterate)
         if not case.rounds:
             master.add(from_each_depot(space, case.iterate.used[0], case.choice.may))
@@ -72,7 +78,7 @@ class TreeTop:
             lag = self._lag(case) if is_exact else math.inf
             if lag < _SUBSETS_LEEWAY and self._wants_subsets(case):
                 case, lag = case._replace(last_value=iterate.value, rounds=0), math.inf
-                iterate = iterate.with_subsets(self._pricer.work_share)
+                iterate = iterate.with_subsets(space, self._pricer.work_share)
             is_too_slow = is_exact and self._pricer.work_share > _TOO_MUCH_WORK
             if is_thinned := is_too_slow and bool(iterate.penalties):
                 iterate = iterate.with_fewer_subsets()
@@ -92,20 +98,21 @@ class TreeTop:
 
     def _split(self, case: Case) -> list[Case]:
         """The parts of a solved case, or none if the simplex method is to take it over."""
-        if not case.choice.is_one_set:
+        if self._space.has_choice and not case.choice.is_one_set:
             return split_by_depots(case)
         is_large = self._space.arrays.n > _FEW_FOR_SIMPLEX
-        return split_by_routes(case, self._space.layout) if is_large else []
+        return split_by_routes(case, self._space) if is_large else []
 
     def _handed_on(self, case: Case) -> Node:
         """A node for the simplex method, on the case's one set of depots."""
         iterate, space = case.iterate, self._space
+        duals = iterate.duals(space, rules_of_case(space, self._first.rules, case))
         return self._first._replace(
             opened=case.choice.box,
             rules=[*self._first.rules, *case.fleet_rows],
-            centre=iterate.with_prices(iterate.duals(space, self._rules(case)), space),
+            centre=iterate.with_charges(duals, space),
             cuts=[*iterate.cut_rows(space), *iterate.penalties],
-            routes=iterate.routes.pick(case.choice.must[iterate.routes.fleets]),
+            routes=iterate.routes.pick(case.choice.may[space.homes[iterate.routes.fleets]]),
             last_value=case.last_value,
         )
 
@@ -141,15 +148,6 @@ class TreeTop:
             and case.iterate.value - case.last_value > _PROGRESS * gap
             and self._pricer.work_share < _MOST_WORK
         )
-
-    def _rules(self, case: Case) -> Program:
-        """All but those that serve each customer."""
-        space = self._space
-        counted, *others = self._first.rules[space.arrays.n :]
-        rules = Program(space.costs, case.choice.box, np.zeros(len(space.costs), bool))
-        counted = counted._replace(lower=case.fewest, upper=case.choice.most_depots)
-        rules.add([counted, *others, *case.fleet_rows])
-        return rules
 
 
 def _paced(case: Case, proved: float, tolerance: float) -> float:

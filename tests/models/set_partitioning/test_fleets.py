@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import clrp
-from clrp.models.set_partitioning.ascent.relaxed_pricer import RelaxedPricer
 from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.fleets.pricer import FleetPricer
 from clrp.models.set_partitioning.fleets.reduced_cost_fixing import fix_fleet_arcs
+from clrp.models.set_partitioning.fleets.relaxed_pricer import RelaxedPricer
 from clrp.models.set_partitioning.fleets.space import FleetSpace
 from clrp.models.set_partitioning.integer_solutions import exclusion_by_fleets
 from clrp.models.set_partitioning.routes import Routes

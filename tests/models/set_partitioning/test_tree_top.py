@@ -11,14 +11,18 @@ import clrp
 from clrp.models.bounds.depot_choice import Choice
 from clrp.models.lagrangian.cut_pool import CutPool
 from clrp.models.lagrangian.depot_branching import DepotBranching
+from clrp.models.set_partitioning import roots
 from clrp.models.set_partitioning.depots.case import (
     Case,
     Certified,
+    rules_of_case,
     split_by_depots,
     split_by_routes,
 )
-from clrp.models.set_partitioning.depots.certifying import Certifier
+from clrp.models.set_partitioning.depots.certifying import certifier_of
 from clrp.models.set_partitioning.depots.first_order_solution import FirstOrderSolution
+from clrp.models.set_partitioning.fleets.pricer import FleetPricer
+from clrp.models.set_partitioning.fleets.space import FleetSpace
 from clrp.models.set_partitioning.pricing.pricer import Pricer
 from clrp.models.set_partitioning.roots import case_of, first_node
 from clrp.models.set_partitioning.routes import ArcSpace, Routes
@@ -26,6 +30,7 @@ from clrp.models.set_partitioning.tree_top import TreeTop
 from clrp.runtime.run import Run
 from tests.models.samples import random_subset_row
 from tests.models.set_partitioning.test_set_partitioning import holds, point_of, setting
+from tests.soundness import provers
 from tests.support import brute_force, feasible_plans, tiny_instance
 
 
@@ -46,9 +51,8 @@ def includes(case, opened):
 def test_any_duals_give_a_bound_on_every_plan(seed):
     run, space, plans = setting(seed, 4)
     arrays, rng, pricer = run.arrays, np.random.default_rng(seed), Pricer(space)
-    top = TreeTop(pricer, first_node(space), run.board, run.budget)
     _, case = first_case(run, space, 20)
-    rules, noise = top._rules(case), rng.choice([0.1, 3])
+    rules, noise = rules_of_case(space, first_node(space).rules, case), rng.choice([0.1, 3])
     sets = sparse.csr_array(
         (rng.random((4, arrays.n)) < 0.6) + np.eye(4, arrays.n) > 0, dtype=float
     )
@@ -65,15 +69,35 @@ def test_any_duals_give_a_bound_on_every_plan(seed):
         penalties=dict.fromkeys(subsets, noise),
     )
     duals = iterate.duals(space, rules)
-    (constant, values), _ = Certifier(pricer, run.budget).certify(duals, iterate, case.choice, 0)
+    (constant, values), _ = certifier_of(pricer, run.budget).certify(duals, iterate, case.choice, 0)
     overflowed = iterate._replace(charges=iterate.charges * np.nan)
-    assert Certifier(pricer, run.budget).certify(duals, overflowed, case.choice, 0)[0] is None
-    handed = iterate.with_prices(duals, space)
+    assert certifier_of(pricer, run.budget).certify(duals, overflowed, case.choice, 0)[0] is None
+    handed = iterate.with_charges(duals, space)
     for plan, cost in plans:
         point = point_of(space, arrays.routes(plan))
         assert constant + values[point[: arrays.m] > 0].sum() <= cost + 1e-9
         assert handed.constant + handed.reduced @ point <= cost + 1e-9
         assert all(holds(row, point) for row in iterate.cut_rows(space))
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_with_rules_any_duals_give_a_bound_on_each_set_of_depots(seed):
+    truth, rng = provers.Case(seed), np.random.default_rng(seed)
+    run = Run(truth.instance, time_limit=600)
+    if not (truth.best and run.arrays.has_rules):
+        return
+    space = FleetSpace(arrays := run.arrays)
+    case = roots.first_case(space, first := first_node(space), truth.best.cost)
+    rules, noise = rules_of_case(space, first.rules, case), rng.choice([0.1, 3, 30])
+    iterate = case.iterate._replace(
+        charges=case.iterate.prices + noise * rng.normal(size=(arrays.m, arrays.n)),
+        rule_duals=noise * rng.normal(size=len(rules.row_lower)) / 50,
+    )
+    certifier = certifier_of(FleetPricer(space), run.budget)
+    (constant, values), _ = certifier.certify(iterate.duals(space, rules), iterate, case.choice, 0)
+    for opened, best in truth.by_depots.items():
+        is_open = [depot.id in opened for depot in truth.instance.depots]
+        assert constant + values[is_open].sum() <= best.cost * (1 + 1e-9) + 1e-9
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -118,7 +142,7 @@ def test_a_split_on_routes_puts_each_plan_on_one_side_and_the_lp_on_neither(amou
     case = case._replace(
         iterate=case.iterate._replace(routes=routes, amounts=np.array(amounts, float))
     )
-    rows = [part.fleet_rows[-1] for part in split_by_routes(case, space.layout)]
+    rows = [part.fleet_rows[-1] for part in split_by_routes(case, space)]
     assert len(rows) == 2 * (0.5 in amounts)
     assert not any(holds(row, amounts @ space.features(routes)) for row in rows)
     for plan, _ in feasible_plans(instance):

@@ -8,10 +8,10 @@ import numpy as np
 from clrp.base.numeric import Floats
 from clrp.models.bounds.depot_choice import Choice
 from clrp.models.lagrangian.depot_node import doubt_of
-from clrp.models.mip.columns import Layout
-from clrp.models.mip.program import Row
+from clrp.models.mip.program import Program, Row
 from clrp.models.set_partitioning.depots.first_order_solution import FirstOrderSolution
 from clrp.models.set_partitioning.master_rows import summed
+from clrp.models.set_partitioning.routes import ArcSpace
 
 _WHOLE = 0.05  # an opening this near to 0 or 1 may be there but for the LP's error
 _UNDECIDED = 0.2  # likewise, for a number of open depots or of routes
@@ -33,7 +33,7 @@ class Case(NamedTuple):
     fewest: int  # open depots
     iterate: FirstOrderSolution
     proved: Certified
-    fleet_rows: tuple[Row, ...] = ()  # the branches on numbers of routes
+    fleet_rows: tuple[Row, ...] = ()  # such as the branches on numbers of routes
     rounds: int = 0  # of pricing, since the last split or subset rows; below 0 while routes are few
     pace: float = _PACE  # of the duals, in costs a stop
     is_solved: bool = False
@@ -52,6 +52,15 @@ class Case(NamedTuple):
         """With each depot settled whose value is more than the gap up to `enough`."""
         constant, values = self.proved
         return self._replace(choice=self.choice.fixed(values, enough - constant))
+
+
+def rules_of_case(space: ArcSpace, rows: list[Row], case: Case) -> Program:
+    """The model's `rows` but for those that serve each customer, and then the case's own."""
+    counted, *others = rows[space.arrays.n :]
+    rules = Program(space.costs, case.choice.box, np.zeros(len(space.costs), bool))
+    counted = counted._replace(lower=case.fewest, upper=case.choice.most_depots)
+    rules.add([counted, *others, *case.fleet_rows])
+    return rules
 
 
 def split_by_depots(case: Case) -> list[Case]:
@@ -75,10 +84,10 @@ def split_by_depots(case: Case) -> list[Case]:
     ]
 
 
-def split_by_routes(case: Case, layout: Layout) -> list[Case]:
+def split_by_routes(case: Case, space: ArcSpace) -> list[Case]:
     """On the number of routes, in all or from one depot. There are none if those are whole."""
-    iterate, vehicles = case.iterate, layout.vehicles
-    counts = np.bincount(iterate.routes.fleets, iterate.amounts, len(vehicles))
+    iterate, vehicles = case.iterate, space.layout.vehicles
+    counts = np.bincount(space.homes[iterate.routes.fleets], iterate.amounts, len(vehicles))
     for chosen in (np.arange(len(counts)), np.abs(counts - counts.round()).argmax(keepdims=True)):
         count, columns = counts[chosen].sum(), vehicles[chosen]
         earlier = (row for row in case.fleet_rows if np.array_equal(row.columns, columns))

@@ -14,7 +14,7 @@ from clrp.models.set_partitioning.duals import Duals
 from clrp.models.set_partitioning.master_rows import capacity_rows
 from clrp.models.set_partitioning.routes import ArcSpace, Routes
 from clrp.models.set_partitioning.subset_row_cuts import SubsetRow
-from clrp.models.set_partitioning.subset_row_search import SHAPES, violated_subsets
+from clrp.models.set_partitioning.subset_row_search import shapes_for, violated_subsets
 
 _ERROR = 1e-11  # of rounding, in a sum over the cuts
 _NOISE = 0.005  # a route with a smaller amount may be there only by the LP's error
@@ -53,10 +53,15 @@ class FirstOrderSolution(NamedTuple):
         loss = sum(penalty * cut.limit for cut, penalty in self.penalties.items())
         return Duals(constant + gain - loss - _ERROR * (gain + loss), reduced, self.penalties)
 
-    def with_prices(self, duals: Duals, space: ArcSpace) -> Duals:
-        """The duals, with each customer's price paid on the visit and given back once."""
+    def with_charges(self, duals: Duals, space: ArcSpace) -> Duals:
+        """The duals, with each customer's price given back once.
+
+        Valid because the visit pays its charge, and each open depot pays any rest.
+        """
         reduced = duals.reduced.copy()
-        reduced[space.layout.assign] -= self.prices
+        reduced[space.layout.assign] -= self.charges
+        rests = np.maximum(self.prices - self.charges, 0)
+        reduced[space.layout.opened] -= rests.sum(axis=1) * (1 + _ERROR)
         return Duals(duals.constant + sum_down(self.prices, _ERROR), reduced, duals.penalties)
 
     def cut_rows(self, space: ArcSpace) -> list[Row]:
@@ -80,8 +85,9 @@ class FirstOrderSolution(NamedTuple):
             cuts = cuts.with_sets(sets, loads)
         return self._replace(cuts=cuts)
 
-    def with_subsets(self, work_share: float) -> "FirstOrderSolution":
-        subsets = violated_subsets(*self.used, len(self.prices), self.penalties, SHAPES, work_share)
+    def with_subsets(self, space: ArcSpace, work_share: float) -> "FirstOrderSolution":
+        n, shapes = space.arrays.n, shapes_for(space.arrays)
+        subsets = violated_subsets(*self.used, n, self.penalties, shapes, work_share)
         return self._replace(penalties=self.penalties | dict.fromkeys(subsets, 0.0))
 
     def with_fewer_subsets(self) -> "FirstOrderSolution":

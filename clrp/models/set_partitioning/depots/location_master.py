@@ -31,7 +31,7 @@ class LocationMaster:
     ) -> None:
         m, n, assign = space.arrays.m, space.arrays.n, space.layout.assign
         self._space, self._choice, self._start = space, choice, start
-        self._free = free = np.flatnonzero(choice.may & ~choice.must)
+        self._free = free = np.flatnonzero(choice.may & ~choice.must & space.has_choice)
         serving, opening = _picking(assign.T, space), _picking(free.repeat(n)[:, None], space)
         opening -= _picking(assign[free].reshape(-1, 1), space)
         self._by_variable = sparse.vstack([serving, rules.matrix, opening], "csr").T.tocsr()
@@ -84,7 +84,7 @@ class LocationMaster:
         keys = _keys(joined(self._routes, routes), is_symmetric=space.is_symmetric)
         new = np.unique(keys, return_index=True)[1] - known
         new = new[new >= 0]
-        new = new[self._choice.may[routes.fleets[new]]]
+        new = new[self._choice.may[space.homes[routes.fleets[new]]]]
         features = space.features(routes.pick(new))
         is_possible = features @ space.impossible == 0
         features, new = features[is_possible], new[is_possible]
@@ -96,13 +96,16 @@ class LocationMaster:
         self._values = np.append(self._values, 0 * new if amounts is None else amounts[new])
         self._routes = joined(self._routes, routes)
 
-    def improve(self, pace: float) -> None:
-        """At a higher pace, in costs a stop, the duals move faster and the amounts more slowly."""
+    def improve(self, pace: float, stride: float = _STRIDE) -> None:
+        """At a higher pace, in costs a stop, the duals move faster and the amounts more slowly.
+
+        A price rises by at most the `stride`, in the same unit.
+        """
         space, rows, duals = self._space, self._rows, self._duals
         (must, may), n, count = self._choice[:2], space.arrays.n, len(self._routes.fleets)
         box = Box(np.append(must, np.zeros(count)), np.append(may, np.full(count, np.inf)))
         highest = np.append(
-            duals[:n] + min(_STRIDE, pace) * space.stop_cost, np.full(len(duals) - n, np.inf)
+            duals[:n] + min(stride, pace) * space.stop_cost, np.full(len(duals) - n, np.inf)
         )
         program = FirstOrderProgram(self._columns, self._costs, box, rows, highest, self._spans)
         approach(program, self._values, duals, pace * space.stop_cost)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,12 +48,19 @@ class FleetPricer(Pricer):
     def __init__(self, space: FleetSpace) -> None:
         super().__init__(space)
         self.space: FleetSpace = space
-        self.passes = Passes(space, self.labels)
         self.grades = _GRADES
         self.dual_shifts = np.zeros(space.arrays.n)  # of the last exact pricing
         self.tolerance = 0.0  # of a bound, that is not worth another exact pass
         self._most_rounds = _EXACT_ROUNDS
-        self._candidate_links = np.pad(_near_links(space), (0, 1))  # the last is for padding
+
+    @cached_property
+    def passes(self) -> Passes:
+        return Passes(self.space, self.labels)
+
+    @cached_property
+    def candidate_links(self) -> Bools:
+        """Those that quick pricing tries. The last row and column are for padding."""
+        return np.pad(_near_links(self.space), (0, 1))
 
     @property
     def is_exact_cheap(self) -> bool:
@@ -62,11 +69,11 @@ class FleetPricer(Pricer):
 
     def learn(self, routes: Routes) -> None:
         """Let quick pricing use these routes' links."""
-        self._candidate_links[routes.stops[:, :-1], routes.stops[:, 1:]] = True
+        self.candidate_links[routes.stops[:, :-1], routes.stops[:, 1:]] = True
 
     def price(self, duals: Duals, banned: Bools, budget: Budget, *, exact: bool) -> Priced:
         graphs, links = dict(self.graphs(duals, banned)), self.open_links(banned)
-        near = Arcs.of(links & self._candidate_links[:-1, :-1])
+        near = Arcs.of(links & self.candidate_links[:-1, :-1])
         dual_shifts, likely = np.zeros(len(self.sizes)), self._likely(graphs)
         found = [Found(Routes.of([]), np.zeros(0))]
         for _ in range(_QUICK_ROUNDS if exact else 1):

@@ -19,7 +19,10 @@ class RelaxedPricer(FleetPricer):
     """Its routes include all true ones, so its shifts hold for those. It knows no subset rows."""
 
     def __init__(self, exact: FleetPricer, *, by_clock: bool) -> None:
-        vars(self).update(vars(exact))  # the two share their tables, and what they learn
+        super().__init__(exact.space)
+        # The two share their tables, and what they learn.
+        self.passes, self.candidate_links = exact.passes, exact.candidate_links
+        self.visits = exact.visits
         self._by_clock, self._most_rounds = by_clock, _EXACT_ROUNDS
 
     def _repair(self, found: Found, dual_shifts: Floats, rounds_left: int) -> None:

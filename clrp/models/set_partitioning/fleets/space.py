@@ -1,5 +1,6 @@
 """The variables and rows that fleets add to the model."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ class FleetSpace(ArcSpace):
         super().__init__(arrays)
         rules, layout, count = arrays.rules, self.layout, len(arrays.rules.depots)
         self.limits, self.homes, self.is_symmetric = FleetLimits(arrays), rules.depots, False
+        self.rate = float(rules.cost_factors.mean())
         self.sent = len(self.costs) + np.arange(count)  # routes of each fleet
         self.travelled = self.sent + count
         first = len(self.costs) + 2 * count
@@ -45,6 +47,19 @@ class FleetSpace(ArcSpace):
             Row([self.sent[k], opened[k]], [1.0, -float(counts[k])], upper=0)
             for k in np.flatnonzero(counts < self.arrays.max_vehicles[self.homes])
         ]
+
+    def average_rows(self) -> Iterator[Row]:
+        """A fleet's routes keep each limit on average. This matters only to relaxed routes."""
+        for k, resources in enumerate(self.limits.forwards):
+            served, sent, travelled = self.served[k], self.sent[k], self.travelled[k]
+            for loads, capacity in zip(resources.loads.T, resources.capacities, strict=True):
+                if capacity < np.inf:
+                    yield Row(np.append(served, sent), np.append(loads, -capacity), upper=0)
+            if resources.furthest < np.inf:
+                yield Row([travelled, sent], [1.0, -resources.furthest], upper=0)
+            if self.arrays.rules.is_timed:
+                amounts = np.append(resources.service, [self.limits.pace, -resources.longest])
+                yield Row(np.append(served, [travelled, sent]), amounts, upper=0)
 
     def plan(self, routes: Routes) -> Plan:
         return self.arrays.fleet_plan(routes.listed())
