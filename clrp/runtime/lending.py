@@ -2,11 +2,9 @@
 
 from clrp.runtime.run import Run
 
-_LEAST_SHARE = (
-    1 / 6
-)  # of the time limit, for the search: a longer limit also asks for a better plan
+_LEAST_SHARE = 1 / 6  # of the time, for the search: a longer limit also asks for a better plan
 _WARM_UPS = 2  # likewise
-_PATIENCE = 3  # times as long as the best plan took; the search's rounds grow by less than this
+_PATIENCE = 3  # times as long as the best plan took; the search's cycles grow by less than this
 
 
 def warm_up_seconds(customers: int) -> float:

@@ -13,32 +13,14 @@ from clrp.compute.budget import Budget
 from clrp.compute.compiling import kernel_step, lean_kernel, wide
 from clrp.compute.loads import safe_limit
 from clrp.heuristics.sisr.candidate import Candidate
-from clrp.heuristics.sisr.legs import Records
+from clrp.heuristics.sisr.legs import Records, record
 
-_COLUMN = np.dtype(
-    [
-        ("cost", np.float64),
-        ("reduced", np.float64),
-        ("load", np.float64),
-        ("depot", np.int64),
-        ("fleet", np.int64),  # its place in the room, after the depots
-        ("first", np.int64),  # its customers are members[first:end]
-        ("end", np.int64),
-        ("chosen", np.int32),
-        ("broken", np.int32),
-    ]
-)
-_LINK = np.dtype(
-    [
-        ("gain", np.float64),  # by reduced costs
-        ("saving", np.float64),
-        ("loose", np.int64),  # how many customers are left out
-        ("broken", np.int64),  # how many routes were broken
-        ("next", np.int64),  # offers[next:end] are yet to be tried
-        ("end", np.int64),
-    ]
-)
-_ROOM = np.dtype([("load", np.float64), ("routes", np.int64)])
+# A column's customers are members[first:end]. Its `depot` and `fleet` are places in the room.
+_COLUMN = record(f8="cost reduced load", i8="depot fleet first end", i4="chosen broken")
+# A link has a `gain` by reduced costs, and has left `loose` customers out of the `broken` routes.
+# Of the offers, those from `next` to `end` are yet to be tried.
+_LINK = record(f8="gain saving", i8="loose broken next end")
+_ROOM = record(f8="load", i8="routes")
 _LONGEST = 30  # links in a chain: longer ones rarely close, and use up the search's nodes
 
 

@@ -18,7 +18,7 @@ from clrp.heuristics.sisr.candidate import NO_TOUR, Candidate
 from clrp.heuristics.sisr.kernel import HOT, WARM, Job
 from clrp.heuristics.sisr.pace import Effort, Pace
 from clrp.heuristics.sisr.route_table import add_routes, table_for
-from clrp.heuristics.sisr.slots.annealing import WALK, anneal, load_tour
+from clrp.heuristics.sisr.slots.annealing import CHAIN, anneal, load_tour
 from clrp.heuristics.sisr.slots.network import build_network
 from clrp.heuristics.sisr.slots.state import empty_plan
 
@@ -81,19 +81,19 @@ class SlotKernel:
         plan.status["vehicle_price"] = plan.status["depot_price"] = price * first_price
         plan.status["most_routes"] = job.most_routes or arrays.n
         heat = _WARM + (_HOT - _WARM) * (job.temperature - WARM) / (HOT - WARM)
-        walk = np.zeros(1, WALK)
-        walk["temperature"], walk["cooling"] = heat * leg, (_COLD / heat) ** (1 / iterations)
-        walk["lowest_price"] = price / 1000
-        walk["fixed_price"] = price * max(1, iterations / (20 * len(plan.centres)))
-        walk["penalised_cost"] = walk["best_cost"] = walk["best_overload"] = math.inf
+        chain = np.zeros(1, CHAIN)
+        chain["temperature"], chain["cooling"] = heat * leg, (_COLD / heat) ** (1 / iterations)
+        chain["lowest_price"] = price / 1000
+        chain["fixed_price"] = price * max(1, iterations / (20 * len(plan.centres)))
+        chain["penalised_cost"] = chain["best_cost"] = chain["best_overload"] = math.inf
 
         tour = np.zeros(2 * arrays.n + 1, np.int32)
         load_tour(self._network, plan, job.start.sites if job.start else NO_TOUR, random)
         for done in range(0, iterations, _CHUNK):
-            anneal(self._network, plan, walk, tour, min(_CHUNK, iterations - done), random)
+            anneal(self._network, plan, chain, tour, min(_CHUNK, iterations - done), random)
             if self.budget.expired:
                 break
-        violation, penalised = walk["best_overload"].item(), walk["penalised_cost"].item()
+        violation, penalised = chain["best_overload"].item(), chain["penalised_cost"].item()
         found = Candidate.of_sites(arrays, tour[: tour.argmin()])
         if arrays.has_forbidden_arcs:
             violation += np.isinf(found.legs).sum() * (1 + arrays.total_demand)

@@ -2,11 +2,10 @@
 
 import math
 
-import numpy as np
-
 from clrp.compute.compiling import kernel_step, lean_kernel, wide
 from clrp.compute.evaluation import Nodes
 from clrp.heuristics.randomness import RandomState, below, uniform
+from clrp.heuristics.sisr.legs import Records, record
 from clrp.heuristics.sisr.slots.moves import (
     change_depot,
     exchange_tails,
@@ -16,7 +15,7 @@ from clrp.heuristics.sisr.slots.moves import (
     remove_strings,
     turn_around,
 )
-from clrp.heuristics.sisr.slots.network import Network, Records
+from clrp.heuristics.sisr.slots.network import Network
 from clrp.heuristics.sisr.slots.state import (
     SlotPlan,
     cost_change,
@@ -28,18 +27,11 @@ from clrp.heuristics.sisr.slots.state import (
     write_tour,
 )
 
-WALK = np.dtype(
-    [
-        ("temperature", np.float64),
-        ("cooling", np.float64),  # the temperature's factor an iteration
-        ("lowest_price", np.float64),
-        ("vehicle_misses", np.int64),
-        ("depot_misses", np.int64),
-        ("best_cost", np.float64),
-        ("best_overload", np.float64),
-        ("penalised_cost", np.float64),  # the lowest cost seen, with overload at a fixed price
-        ("fixed_price", np.float64),
-    ]
+# `cooling` is the temperature's factor an iteration. The `penalised_cost` is the lowest that was
+# seen, with overload at the `fixed_price`.
+CHAIN = record(
+    f8="temperature cooling lowest_price best_cost best_overload penalised_cost fixed_price",
+    i8="vehicle_misses depot_misses",
 )
 
 _MEAN_REMOVED = 8  # customers: a larger ruin escapes more traps, but is slower and fails more often
@@ -49,7 +41,7 @@ _TAIL_RATE = 0.15  # exchange tails instead of ruining
 _EVICT_RATE = 0.02  # move a ruined route to another depot
 _NEW_ROUTE_RATE = 0.02  # start a route with the first customer
 _DEPOT_CHANGE_RATE = 0.5  # seek better depots for the routes, which rules out giving up early
-_FITTING_SHARE = 0.5  # prices of overload adapt until this share of the walk has none
+_FITTING_SHARE = 0.5  # prices of overload adapt until this share of the chain has none
 _PRICE_PERIOD = 100  # iterations: a shorter one adapts sooner, but on less evidence
 _NO_DEPOT = -1
 
@@ -134,39 +126,39 @@ def _adapted(price: float, misses: int, fitted: int, lowest: float) -> tuple[flo
 def anneal(
     network: Network,
     plan: SlotPlan,
-    walks: Records,
+    chains: Records,
     best_tour: Nodes,
     iterations: int,
     random: RandomState,
 ) -> None:
     """Go on for some iterations. Keep the least overloaded plan, and among those the cheapest."""
-    walk, status = walks[0], plan.status[0]
+    chain, status = chains[0], plan.status[0]
     cost, vehicle_overload, depot_overload = evaluate(network, plan)
     vehicles_fitted, depots_fitted = wide(0), wide(0)
     for iteration in range(1, iterations + 1):
         overload = vehicle_overload + depot_overload
-        walk.penalised_cost = min(walk.penalised_cost, cost + walk.fixed_price * overload)
-        if overload < walk.best_overload or (
-            overload == walk.best_overload and cost < walk.best_cost * (1 - 1e-13)
+        chain.penalised_cost = min(chain.penalised_cost, cost + chain.fixed_price * overload)
+        if overload < chain.best_overload or (
+            overload == chain.best_overload and cost < chain.best_cost * (1 - 1e-13)
         ):
-            walk.best_overload, walk.best_cost = overload, cost
+            chain.best_overload, chain.best_cost = overload, cost
             write_tour(plan, best_tour)
 
-        allowance = -walk.temperature * math.log(1 - uniform(random))
+        allowance = -chain.temperature * math.log(1 - uniform(random))
         accept = _perturb(network, plan, allowance, random)
         settle(plan, accept)
         if accept:
             cost, vehicle_overload, depot_overload = evaluate(network, plan)
-        walk.temperature *= walk.cooling
+        chain.temperature *= chain.cooling
 
         vehicles_fitted += vehicle_overload == 0
         depots_fitted += depot_overload == 0
         if iteration % _PRICE_PERIOD == 0:
-            status.vehicle_price, walk.vehicle_misses = _adapted(
-                status.vehicle_price, walk.vehicle_misses, vehicles_fitted, walk.lowest_price
+            status.vehicle_price, chain.vehicle_misses = _adapted(
+                status.vehicle_price, chain.vehicle_misses, vehicles_fitted, chain.lowest_price
             )
-            status.depot_price, walk.depot_misses = _adapted(
-                status.depot_price, walk.depot_misses, depots_fitted, walk.lowest_price
+            status.depot_price, chain.depot_misses = _adapted(
+                status.depot_price, chain.depot_misses, depots_fitted, chain.lowest_price
             )
             vehicles_fitted, depots_fitted = wide(0), wide(0)
             recount(plan)

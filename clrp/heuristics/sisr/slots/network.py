@@ -1,6 +1,6 @@
 """The instance as the search's kernels read it. Nodes are numbered as in the cost matrix."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,18 +8,10 @@ from clrp.base.numeric import Floats
 from clrp.compute.arrays import Arrays
 from clrp.compute.evaluation import Nodes, node_demands
 from clrp.compute.loads import safe_limit
-
-Records = Any  # a structured array, whose fields kernels read as attributes
+from clrp.heuristics.sisr.legs import Records, record
 
 _MOST_NEIGHBOURS = 100  # a longer list lets a ruin reach more routes, but takes longer to sort
-_DEPOT = np.dtype(
-    [
-        ("capacity", np.float64),
-        ("vehicle_capacity", np.float64),
-        ("route_cost", np.float64),
-        ("max_vehicles", np.int64),
-    ]
-)
+_DEPOT = record(f8="capacity vehicle_capacity route_cost", i8="max_vehicles")
 
 
 class Network(NamedTuple):

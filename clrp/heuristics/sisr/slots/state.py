@@ -11,30 +11,13 @@ import numpy as np
 from clrp.base.numeric import Floats
 from clrp.compute.compiling import kernel_step
 from clrp.compute.evaluation import Nodes, measure_route, overload
-from clrp.heuristics.sisr.slots.network import Network, Records
+from clrp.heuristics.sisr.legs import Records, record
+from clrp.heuristics.sisr.slots.network import Network
 
-_ROUTE = np.dtype(
-    [
-        ("load", np.float64),
-        ("capacity", np.float64),
-        ("cost", np.float64),
-        ("size", np.int32),
-        ("depot", np.int32),
-        ("touched", np.int32),
-        ("near", np.int32),
-    ]
-)
-_USE = np.dtype([("load", np.float64), ("routes", np.int32), ("fleet", np.int32)])
-_STATUS = np.dtype(
-    [
-        ("slots", np.int64),  # no route lies at or beyond this slot
-        ("touched", np.int64),
-        ("waiting", np.int64),
-        ("most_routes", np.int64),
-        ("vehicle_price", np.float64),  # the penalty for a unit of overload
-        ("depot_price", np.float64),
-    ]
-)
+_ROUTE = record(f8="load capacity cost", i4="size depot touched near")
+_USE = record(f8="load", i4="routes fleet")
+# No route lies at or beyond the slot `slots`. The prices are for a unit of overload.
+_STATUS = record(i8="slots touched waiting most_routes", f8="vehicle_price depot_price")
 
 
 class SlotPlan(NamedTuple):
