@@ -8,7 +8,7 @@ from benchmarks.instances import Source, by_size, files, look_alike, named
 from benchmarks.solvers import solve
 from benchmarks.table import Column, Row, Run, Table, Trial
 from clrp import bench
-from clrp.bench.records import Outcome
+from clrp.bench.records import InstanceRuns
 from clrp.bench.significance import paired_tests
 
 METHODS = ("grasp", "split-memetic", "hybrid-ga", "memetic", "ga-ils", "ils")
@@ -185,13 +185,13 @@ LOOK_ALIKES = _table(
 
 
 def _compared(trials: list[Trial]) -> dict[str, Any]:
-    def outcome(trial: Trial) -> Outcome:
+    def outcome(trial: Trial) -> InstanceRuns:
         name, best_known = trial["ils"]["name"], trial["ils"]["best_known"]
         runs = tuple(
             bench.Run(instance=name, method=role, seed=0, seconds=run["seconds"], cost=run["cost"])
             for role, run in trial.items()
         )
-        return Outcome(
+        return InstanceRuns(
             name=name, folder="", size=(0, 0), best_known=best_known, lower_bound=None, runs=runs
         )
 

@@ -4,19 +4,11 @@ import difflib
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from typing import Protocol
 
-from clrp.base.wording import one_line
+from clrp.base.wording import Named, one_line
 from clrp.errors import InputError, listing
 
 _MOST_SUGGESTIONS = 25  # each compares every name, and a message shows no more faults than this
-
-
-class Named(Protocol):
-    @property
-    def id(self) -> int | str: ...
-    @property
-    def name(self) -> str | None: ...
 
 
 def plainly(text: object) -> str:

@@ -21,7 +21,7 @@ _POLL = 0.2  # seconds between looks for new workers: fewer start them sooner, b
 
 
 @dataclass(eq=False)
-class Job:
+class BenchJob:
     """A search, or a bound if there is no contender; and its record once it has finished."""
 
     entry: Entry
@@ -30,10 +30,10 @@ class Job:
     record: Record | None = None
 
 
-Jobs = dict[str, list[Job]]  # for each instance, its searches and then its bound
+Jobs = dict[str, list[BenchJob]]  # for each instance, its searches and then its bound
 
 
-def in_turn(jobs: Jobs) -> Iterator[tuple[Job, Record]]:
+def in_turn(jobs: Jobs) -> Iterator[tuple[BenchJob, Record]]:
     """Each unfinished job with its record, which the caller stores before it asks for the next."""
     for job in _ready(jobs):
         yield job, _measurement(job, job.entry.instance, jobs)(None)
@@ -41,9 +41,9 @@ def in_turn(jobs: Jobs) -> Iterator[tuple[Job, Record]]:
 
 def side_by_side(
     jobs: Jobs, pool: Pool, say: Callable[[str], object]
-) -> Iterator[tuple[Job, Record]]:
+) -> Iterator[tuple[BenchJob, Record]]:
     """The same, as they finish. No worker gets a second job to queue behind its first."""
-    busy: dict[Future[Record], Job] = {}
+    busy: dict[Future[Record], BenchJob] = {}
     slots = None
     while any(_ready(jobs)):
         before, slots = slots, sum(pool.threads())
@@ -59,7 +59,7 @@ def side_by_side(
             yield job, _received(job, pool, future)
 
 
-def _ready(jobs: Jobs) -> Iterator[Job]:
+def _ready(jobs: Jobs) -> Iterator[BenchJob]:
     """A bound waits for its instance's searches, since it starts from their best plan."""
     for siblings in jobs.values():
         for job in siblings:
@@ -67,7 +67,7 @@ def _ready(jobs: Jobs) -> Iterator[Job]:
                 yield job
 
 
-def _measurement(job: Job, instance: Instance, jobs: Jobs) -> partial[Record]:
+def _measurement(job: BenchJob, instance: Instance, jobs: Jobs) -> partial[Record]:
     limits = {name: job.key[name] for name in ("time_limit", "threads")}
     if job.contender:
         method = job.contender.method
@@ -78,7 +78,7 @@ def _measurement(job: Job, instance: Instance, jobs: Jobs) -> partial[Record]:
     return partial(measure_bound, instance, model=job.key["model"], start=start, **limits)
 
 
-def _received(job: Job, pool: Pool, future: Future[Record]) -> Record:
+def _received(job: BenchJob, pool: Pool, future: Future[Record]) -> Record:
     """The plan is priced again here, as another machine's arithmetic may differ."""
     try:
         record: Record = pool.outcome(future)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from clrp.base.decoding import PathLike
 from clrp.base.writing import require_apart, require_writable, write_file
-from clrp.bench.records import Outcome, Run, comparable
+from clrp.bench.records import InstanceRuns, Run, comparable
 from clrp.bench.rendering import as_csv, as_latex, as_markdown, as_terminal
 from clrp.bench.tables import TABLES
 from clrp.errors import InputError
@@ -25,7 +25,7 @@ class Experiment:
 
     def __init__(
         self,
-        outcomes: list[Outcome],
+        outcomes: list[InstanceRuns],
         methods: list[str],
         time_limit: float,
         notes: list[str],

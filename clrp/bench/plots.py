@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullFormatter
 
 from clrp.base.numeric import Floats
-from clrp.bench.records import Outcome, Run, comparable, percent_above
+from clrp.bench.records import InstanceRuns, Run, comparable, percent_above
 
 Curve = tuple[Floats, Floats]
 
@@ -17,7 +17,7 @@ _LINEAR_UP_TO = 0.1
 _EXCESS = "cost above the lowest known or found (%)"
 
 
-def convergence(outcomes: list[Outcome], methods: list[str]) -> Figure:
+def convergence(outcomes: list[InstanceRuns], methods: list[str]) -> Figure:
     """Each method's mean excess over time, from the moment that all its runs have a plan."""
     shared = [outcome for outcome in comparable(outcomes, methods) if outcome.reference]
     end = max((run.seconds for outcome in shared for run in outcome.runs), default=1.0)
@@ -36,7 +36,7 @@ def convergence(outcomes: list[Outcome], methods: list[str]) -> Figure:
     return _with_plain_ticks(figure, axes)
 
 
-def profile(outcomes: list[Outcome], methods: list[str]) -> Figure:
+def profile(outcomes: list[InstanceRuns], methods: list[str]) -> Figure:
     """The share of runs that end within each excess (Dolan and Moré 2002). A failure never does."""
     excesses = {
         method: [

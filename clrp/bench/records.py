@@ -38,7 +38,7 @@ class Run:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outcome:
+class InstanceRuns:
     """One instance's runs, and the costs that they are measured against."""
 
     name: str
@@ -81,7 +81,7 @@ def percent_above(cost: float | None, reference: float | None) -> float | None:
     return 100 * (cost - reference) / reference if reference else None
 
 
-def comparable(outcomes: list[Outcome], methods: list[str]) -> list[Outcome]:
+def comparable(outcomes: list[InstanceRuns], methods: list[str]) -> list[InstanceRuns]:
     """The instances on which every method has a plan, so that none gains by failing a hard one.
 
     A method without any plan is set aside, or it would leave nothing to compare.

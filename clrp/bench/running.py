@@ -10,11 +10,11 @@ from clrp.base.digests import code_digest
 from clrp.base.numeric import COST_TOLERANCE, as_count, as_number, show
 from clrp.bench.best_known import BestKnown, find_best_known
 from clrp.bench.contenders import Choices, choose_contenders
-from clrp.bench.dispatching import Job, Jobs, in_turn, side_by_side
+from clrp.bench.dispatching import BenchJob, Jobs, in_turn, side_by_side
 from clrp.bench.entries import Sources, read_entries
 from clrp.bench.experiment import Experiment
 from clrp.bench.journal import Journal, Record, plan_of
-from clrp.bench.records import Outcome, Run
+from clrp.bench.records import InstanceRuns, Run
 from clrp.cluster.parcels import pack
 from clrp.cluster.pool import Pool
 from clrp.cluster.processes import ProcessPool
@@ -79,10 +79,10 @@ def run(
     for entry in entries:
         content = {"fingerprint": entry.fingerprint}
         jobs[entry.name] = [
-            Job(entry, content | searching | {"method": each.identity, "seed": seed}, each)
+            BenchJob(entry, content | searching | {"method": each.identity, "seed": seed}, each)
             for seed in seeds
             for each in contenders
-        ] + [Job(entry, content | bounding)] * bool(bound)
+        ] + [BenchJob(entry, content | bounding)] * bool(bound)
     with _pool(workers, scheduler) as pool:
         if pool:
             pack(contenders)  # refuses a method that cannot be sent now, not later
@@ -153,14 +153,14 @@ def _work(
     return False
 
 
-def _describe(job: Job, record: Record) -> str:
+def _describe(job: BenchJob, record: Record) -> str:
     who = f"{job.contender.label}, seed {job.key['seed']}" if job.contender else "bound"
     value = record["cost" if job.contender else "lower_bound"]
     what = record["failure"] or "none" if value is None else show(round(value, 4))
     return f"{job.entry.name}, {who}: {what} ({record['seconds']:.1f} s)"
 
 
-def _outcome(jobs: list[Job], best_known: float | None, notes: list[str]) -> Outcome:
+def _outcome(jobs: list[BenchJob], best_known: float | None, notes: list[str]) -> InstanceRuns:
     entry, runs, lower_bound = jobs[0].entry, [], None
     for job in jobs:
         if job.record and job.contender:
@@ -173,7 +173,7 @@ def _outcome(jobs: list[Job], best_known: float | None, notes: list[str]) -> Out
     if lower_bound is not None and lower_bound > cheapest * (1 + 10 * COST_TOLERANCE):
         notes.append(f"{entry.name}: a plan costs less than the bound, so the bound is withdrawn")
         lower_bound = None
-    return Outcome(
+    return InstanceRuns(
         name=entry.name,
         folder=entry.folder,
         size=entry.size,

@@ -5,10 +5,10 @@ from itertools import combinations
 from statistics import fmean
 from typing import Any
 
-from clrp.bench.records import Outcome, percent_above
+from clrp.bench.records import InstanceRuns, percent_above
 
 
-def paired_tests(outcomes: list[Outcome], methods: list[str]) -> Iterator[dict[str, Any]]:
+def paired_tests(outcomes: list[InstanceRuns], methods: list[str]) -> Iterator[dict[str, Any]]:
     """Two-sided tests for each pair of methods, with one observation an instance.
 
     Seeds are averaged first, because runs on one instance are not independent evidence about
@@ -30,7 +30,7 @@ def paired_tests(outcomes: list[Outcome], methods: list[str]) -> Iterator[dict[s
             } | _tests(differences)
 
 
-def _excess(outcome: Outcome, method: str) -> float | None:
+def _excess(outcome: InstanceRuns, method: str) -> float | None:
     costs = outcome.costs_of(method)
     return percent_above(fmean(costs), outcome.reference) if costs else None
 

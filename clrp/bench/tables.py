@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from statistics import fmean, stdev
 from typing import Any
 
-from clrp.bench.records import Outcome, comparable, percent_above
+from clrp.bench.records import InstanceRuns, comparable, percent_above
 from clrp.bench.significance import paired_tests
 
 Row = dict[str, Any]
@@ -13,7 +13,7 @@ Row = dict[str, Any]
 _COSTS = ("best_known", "lower_bound", "best_cost", "mean_cost")
 
 
-def _runs(outcomes: list[Outcome], methods: list[str]) -> Iterator[Row]:
+def _runs(outcomes: list[InstanceRuns], methods: list[str]) -> Iterator[Row]:
     for outcome in outcomes:
         for run in (run for method in methods for run in outcome.runs_of(method)):
             yield {
@@ -32,11 +32,11 @@ def _runs(outcomes: list[Outcome], methods: list[str]) -> Iterator[Row]:
             }
 
 
-def _instances(outcomes: list[Outcome], methods: list[str]) -> Iterator[Row]:
+def _instances(outcomes: list[InstanceRuns], methods: list[str]) -> Iterator[Row]:
     return (_over_seeds(each, m) for each in outcomes for m in methods if each.runs_of(m))
 
 
-def _over_seeds(outcome: Outcome, method: str) -> Row:
+def _over_seeds(outcome: InstanceRuns, method: str) -> Row:
     runs, costs = outcome.runs_of(method), outcome.costs_of(method)
     best, mean = min(costs, default=None), _mean(costs)
     return {
@@ -58,7 +58,7 @@ def _over_seeds(outcome: Outcome, method: str) -> Row:
     }
 
 
-def _methods(outcomes: list[Outcome], methods: list[str]) -> Iterator[Row]:
+def _methods(outcomes: list[InstanceRuns], methods: list[str]) -> Iterator[Row]:
     shared = comparable(outcomes, methods)
     for method in methods:
         if every := list(_instances(outcomes, [method])):
@@ -74,9 +74,9 @@ def _methods(outcomes: list[Outcome], methods: list[str]) -> Iterator[Row]:
             }
 
 
-def _groups(outcomes: list[Outcome], methods: list[str]) -> Iterator[Row]:
+def _groups(outcomes: list[InstanceRuns], methods: list[str]) -> Iterator[Row]:
     """Each size in each folder; and each folder as a whole, where that says something new."""
-    folders: dict[str, dict[tuple[int, int], list[Outcome]]] = defaultdict(
+    folders: dict[str, dict[tuple[int, int], list[InstanceRuns]]] = defaultdict(
         lambda: defaultdict(list)
     )
     for outcome in outcomes:
@@ -102,7 +102,7 @@ def _mean(values: Iterable[float | None]) -> float | None:
     return fmean(known) if (known := _known(values)) else None
 
 
-TABLES: dict[str, Callable[[list[Outcome], list[str]], Iterator[Row]]] = {
+TABLES: dict[str, Callable[[list[InstanceRuns], list[str]], Iterator[Row]]] = {
     "runs": _runs,
     "instances": _instances,
     "groups": _groups,

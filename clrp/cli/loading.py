@@ -17,7 +17,7 @@ from clrp.errors import printable
 from clrp.problem import schema
 
 if TYPE_CHECKING:
-    from clrp.formats.account import Account
+    from clrp.formats.account import InputAccount
     from clrp.problem.instance import Instance
     from clrp.problem.plan import Plan
     from clrp.reports.studies.records import Study
@@ -33,7 +33,7 @@ _BY_NAME = inspect.Parameter.KEYWORD_ONLY
 @dataclass(frozen=True)
 class Loaded:
     instance: "Instance"
-    account: "Account"
+    account: "InputAccount"
     sources: tuple[Path, ...]  # INSTANCE, and any files that options add to it
     started: float  # on the monotonic clock, since reading counts against the time limit
     decimal: str | None
@@ -134,7 +134,7 @@ _PATH, *_READING = inspect.signature(_inputs).parameters.values()
 _READING += map(_setting, schema.OPTIONS)
 
 
-def read_arguments(given: Mapping[str, Any]) -> tuple["Instance | None", "Account"]:
+def read_arguments(given: Mapping[str, Any]) -> tuple["Instance | None", "InputAccount"]:
     """`given` has all of a command's arguments, of which some of its own bear on the reading."""
     from clrp.formats.sources import read_sources
     from clrp.formats.titles.choices import parse_choices

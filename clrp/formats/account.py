@@ -20,7 +20,7 @@ class TableAccount:
 
 
 @dataclass
-class Account:
+class InputAccount:
     choices: Choices = field(default_factory=Choices)
     faults: Faults = field(default_factory=Faults)
     format: str = "tables"

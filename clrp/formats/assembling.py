@@ -5,9 +5,9 @@ from typing import Any
 
 from clrp.base.units import Units
 from clrp.errors import InputError
-from clrp.formats.draft import Draft, complete
+from clrp.formats.draft import InstanceDraft, complete
 from clrp.formats.grids.grid import Grid
-from clrp.formats.grids.loading import Graph
+from clrp.formats.grids.loading import RoadGraph
 from clrp.formats.tables import orders, sites, vehicles
 from clrp.formats.tables.cells import Reading
 from clrp.formats.tables.features import add_feature_ties
@@ -40,7 +40,11 @@ def assemble(
 ) -> Instance:
     """`sources` has each table by its role. A `whole` instance stands for those of the sites."""
     account = reading.account
-    draft = Draft.of(whole) if whole else Draft({"customers": [], "depots": [], "vehicles": []})
+    draft = (
+        InstanceDraft.of(whole)
+        if whole
+        else InstanceDraft({"customers": [], "depots": [], "vehicles": []})
+    )
     tables, are_sound = _open_tables(sources, draft, reading, whole)
     records, fleet, travel = draft.records, tables.get("vehicles"), sources.get("distances")
     measures = Measures(settings, account, whole.units if whole else Units())
@@ -80,7 +84,7 @@ def assemble(
 
 
 def _open_tables(
-    sources: Mapping[str, Any], draft: Draft, reading: Reading, whole: Instance | None
+    sources: Mapping[str, Any], draft: InstanceDraft, reading: Reading, whole: Instance | None
 ) -> tuple[dict[str, Table], bool]:
     """Place their columns, and read each row's id and place. Tell whether all that succeeded."""
     account, is_placed, failed = reading.account, _needs_places(sources.get("distances")), False
@@ -118,7 +122,7 @@ def _open_tables(
 
 
 def _needs_places(travel: Any) -> bool:
-    return travel is None or isinstance(travel, Roads | Graph)
+    return travel is None or isinstance(travel, Roads | RoadGraph)
 
 
 def _header(grid: Any, role: str, reading: Reading, *, is_placed: bool) -> Header:
@@ -138,7 +142,7 @@ def _header(grid: Any, role: str, reading: Reading, *, is_placed: bool) -> Heade
 
 
 def _place_sites(
-    tables: dict[str, Table], draft: Draft, *, is_placed: bool, is_measured: bool
+    tables: dict[str, Table], draft: InstanceDraft, *, is_placed: bool, is_measured: bool
 ) -> None:
     own = {role: table for role, table in tables.items() if role in SITES}
     draft.parts["geographic"] = is_geographic(own, draft.records, placed=is_placed)
@@ -148,7 +152,7 @@ def _place_sites(
         draft.records["depots"] = [{"id": STAND_IN, "forced": "closed", **place}]
 
 
-def _add_ties(tables: dict[str, Table], draft: Draft) -> None:
+def _add_ties(tables: dict[str, Table], draft: InstanceDraft) -> None:
     records, fleet = draft.records, tables.get("vehicles")
     if fleet:
         add_ties(fleet, records["vehicles"], _ties(draft))
@@ -163,7 +167,7 @@ def _add_ties(tables: dict[str, Table], draft: Draft) -> None:
 
 
 def _assume_what_is_absent(
-    tables: dict[str, Table], draft: Draft, settings: Settings, reading: Reading
+    tables: dict[str, Table], draft: InstanceDraft, settings: Settings, reading: Reading
 ) -> None:
     columns = tables["depots"].columns if "depots" in tables else {"capacity": 0, "opening_cost": 0}
     types, depots = draft.records["vehicles"], draft.records["depots"]
@@ -178,13 +182,13 @@ def _assume_what_is_absent(
             reading.account.assume(sentence)
 
 
-def _ties(draft: Draft) -> dict[str, Names]:
+def _ties(draft: InstanceDraft) -> dict[str, Names]:
     depots, types = draft.records["depots"], draft.records["vehicles"]
     named = {"vehicles": Names("vehicle type", types)} if types else {}
     return named | {"depots": Names("depot", depots)}
 
 
-def _names(tables: dict[str, Table], draft: Draft, role: str) -> dict[Id, list[str]]:
+def _names(tables: dict[str, Table], draft: InstanceDraft, role: str) -> dict[Id, list[str]]:
     """What else a table of travel may call each site."""
     records = draft.records[role]
     own = ([record["name"]] if record.get("name") else [] for record in records)

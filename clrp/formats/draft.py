@@ -8,7 +8,7 @@ import numpy as np
 
 from clrp.base.wording import listed
 from clrp.errors import InputError, listing
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.distances.durations import Minutes, with_minutes
 from clrp.formats.tables.measures import Measures
 from clrp.formats.tables.settings import Settings, flag
@@ -32,7 +32,7 @@ _OF_TRAVEL = {
 
 
 @dataclass
-class Draft:
+class InstanceDraft:
     records: dict[str, list[Record]]  # of each table: only the fields that a row has of its own
     parts: dict[str, Any] = field(default_factory=dict)  # the other arguments of `Instance`
     minutes: Minutes | None = None
@@ -65,7 +65,9 @@ class Draft:
         return list(dict.fromkeys(each.label for each in found))
 
 
-def complete(draft: Draft, settings: Settings, measures: Measures, account: Account) -> Instance:
+def complete(
+    draft: InstanceDraft, settings: Settings, measures: Measures, account: InputAccount
+) -> Instance:
     records, parts = draft.records, draft.parts
     figures = [f for f in map(schema.SETTINGS.__getitem__, settings) if f.kind != Kind.WORD]
     values: dict[str, Any] = {f.name: measures.setting(f) for f in figures if f.name not in _APART}
@@ -100,7 +102,9 @@ def complete(draft: Draft, settings: Settings, measures: Measures, account: Acco
     return with_minutes(instance, draft.minutes, settings, account) if draft.minutes else instance
 
 
-def _spread(draft: Draft, target: Field, value: Any, settings: Settings, account: Account) -> bool:
+def _spread(
+    draft: InstanceDraft, target: Field, value: Any, settings: Settings, account: InputAccount
+) -> bool:
     """Give a setting to the rows that have no figure of their own. Tell whether it is still needed.
 
     An option that would then have no effect at all replaces their figures.
@@ -137,7 +141,7 @@ def _limit(value: float | None) -> float:
     return math.inf if value is None else value
 
 
-def _doubt_fleet_size(draft: Draft, settings: Settings, account: Account) -> None:
+def _doubt_fleet_size(draft: InstanceDraft, settings: Settings, account: InputAccount) -> None:
     """clrp limits the vehicles at each depot, but a 'fleet size' is usually that of them all."""
     entry = settings.get("max_vehicles") if len(draft.records["depots"]) > 1 else None
     if entry and entry.title != "max_vehicles" and "per" not in words(entry.title).split():
@@ -150,7 +154,7 @@ def _doubt_fleet_size(draft: Draft, settings: Settings, account: Account) -> Non
         account.faults.add(f"{settings['vehicle_count'].place}: needs a table of vehicles")
 
 
-def _keep_distances(draft: Draft, values: dict[str, Any]) -> None:
+def _keep_distances(draft: InstanceDraft, values: dict[str, Any]) -> None:
     """Free travel would leave no distances to measure, so it is the vehicles that pay nothing."""
     rows, types = [draft.parts, *draft.records["vehicles"]], draft.records["vehicles"]
     is_measured = any(_limit(row.get("max_distance")) < math.inf for row in rows)
@@ -163,7 +167,7 @@ def _keep_distances(draft: Draft, values: dict[str, Any]) -> None:
 
 
 def _priced(
-    instance: Instance, values: dict[str, Any], settings: Settings, account: Account
+    instance: Instance, values: dict[str, Any], settings: Settings, account: InputAccount
 ) -> Instance:
     given = {name: value for name, value in values.items() if name in _OF_TRAVEL}
     given = {name: value for name, value in given.items() if value is not None}

@@ -10,7 +10,7 @@ from typing import Any
 from clrp.base.decoding import PathLike
 from clrp.base.units import Units
 from clrp.errors import Faults, InputError, located
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.files.json_text import dump_object, exact, require_format
 from clrp.formats.files.limits import require_sites
 from clrp.formats.tables.leftovers import refuse_keys
@@ -63,7 +63,7 @@ def is_ruled(instance: Instance) -> bool:
     return any(is_set(instance, field) for field in later)
 
 
-def parse_instance(path: PathLike, data: dict[str, Any], account: Account) -> Instance:
+def parse_instance(path: PathLike, data: dict[str, Any], account: InputAccount) -> Instance:
     require_format(path, data, FORMAT)
     faults = Faults()
     unknown = [item for item in data.items() if item[0] not in _KEYS]

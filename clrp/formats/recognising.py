@@ -6,7 +6,7 @@ from typing import Any
 
 from clrp.base.decoding import PathLike
 from clrp.errors import InputError
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.benchmarks.akca import parse_akca
 from clrp.formats.benchmarks.cordeau import parse_cordeau
 from clrp.formats.benchmarks.cvrplib import parse_cvrplib
@@ -33,7 +33,7 @@ _BY_SHAPE: dict[tuple[int, int], tuple[str, Callable[..., Instance]]] = {
 }
 
 
-def parse_json_instance(path: PathLike, text: str, data: Any, account: Account) -> Instance:
+def parse_json_instance(path: PathLike, text: str, data: Any, account: InputAccount) -> Instance:
     if not isinstance(data, dict) or "routes" in data:
         raise InputError(f"{path}: holds a plan or other data, not an instance")
     if data.keys() & {"jobs", "shipments"}:

@@ -8,7 +8,7 @@ from typing import Any
 
 from clrp.base.decoding import PathLike, decode, read_bytes, read_text
 from clrp.errors import InputError
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.assembling import assemble
 from clrp.formats.benchmarks.barreto import parse_barreto
 from clrp.formats.files.json_text import looks_like_json, parse_json
@@ -16,7 +16,7 @@ from clrp.formats.files.text import data_lines, without_titles
 from clrp.formats.grids.delimited import csv_grid
 from clrp.formats.grids.frames import frame_grid
 from clrp.formats.grids.grid import Grid
-from clrp.formats.grids.loading import Graph, Reply, read_graph
+from clrp.formats.grids.loading import Reply, RoadGraph, read_graph
 from clrp.formats.grids.points import is_geojson, points_grid
 from clrp.formats.grids.workbooks import is_workbook, workbook_grids
 from clrp.formats.recognising import parse_json_instance, parse_text_instance
@@ -45,12 +45,12 @@ def read_sources(
     ignore: Any = None,
     encoding: str | None = None,
     studies: Iterable[Path | str] = (),
-) -> tuple[Instance | None, Account]:
+) -> tuple[Instance | None, InputAccount]:
     """The instance, unless the account has faults. `tables` are those that arguments give.
 
     False for the depots says that there may be none. `studies` are files and texts of scenarios.
     """
-    account = Account(Choices(columns, ignore or ()))
+    account = InputAccount(Choices(columns, ignore or ()))
     with account.faults.noting():
         settings = Settings.of_options(options)
         reading = Reading(settings.mark, encoding, account)
@@ -66,7 +66,7 @@ def read_sources(
     return None, account
 
 
-def _without_folders(account: Account, sources: list[Any]) -> Iterator[list[str]]:
+def _without_folders(account: InputAccount, sources: list[Any]) -> Iterator[list[str]]:
     """What was ignored and assumed. Reports are passed on, and need not tell where files lie."""
     folders = {f"{Path(each).parent}{os.sep}" for each in filter(_is_path, sources)}
     form = "|".join(map(re.escape, sorted(folders, key=len, reverse=True)))
@@ -114,7 +114,7 @@ def _source(role: str, source: Any, reading: Reading) -> Any:
     if role not in _TRAVEL:
         return frame_grid(role, source)
     if hasattr(source, "is_directed"):
-        return Graph(role, source)
+        return RoadGraph(role, source)
     is_nested = isinstance(source, list | tuple) and not any(isinstance(r, dict) for r in source)
     is_array = hasattr(source, "ndim") and not hasattr(source, "columns")
     if is_nested or is_array or isinstance(source, Roads | Metric):
@@ -126,7 +126,7 @@ def _source(role: str, source: Any, reading: Reading) -> Any:
     return Reply(role, source) if is_reply else frame_grid(role, source)
 
 
-def _choose_rows(found: dict[str, Any], settings: Settings, account: Account) -> None:
+def _choose_rows(found: dict[str, Any], settings: Settings, account: InputAccount) -> None:
     if condition := settings.word("only"):
         grids = {role: each for role, each in found.items() if isinstance(each, Grid)}
         if not any(rows_with(grid, condition) for grid in grids.values()):
@@ -142,7 +142,7 @@ def _choose_rows(found: dict[str, Any], settings: Settings, account: Account) ->
         raise InputError(f"{settings['depot_rows'].place}: the depots have a table of their own")
 
 
-def _lacks(path: PathLike | None, role: str, customers: Any, account: Account) -> str:
+def _lacks(path: PathLike | None, role: str, customers: Any, account: InputAccount) -> str:
     lacks = f"{role}.csv" if path and Path(path).is_dir() else f"table of {role}"
     likely = isinstance(customers, Grid) and likely_depot(customers)
     rows = quoted(likely) if likely else "TITLE=VALUE"

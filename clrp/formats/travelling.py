@@ -10,14 +10,14 @@ from clrp.base.units import Units
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget, Clock
 from clrp.errors import InputError, listing, located
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.distances.costs import Context, parse_distances, parse_durations
 from clrp.formats.distances.durations import Minutes
-from clrp.formats.distances.labels import Labels
+from clrp.formats.distances.labels import SiteLabels
 from clrp.formats.distances.plausibility import presumed_unit
-from clrp.formats.draft import Draft
+from clrp.formats.draft import InstanceDraft
 from clrp.formats.grids.grid import Grid
-from clrp.formats.grids.loading import Graph, Reply
+from clrp.formats.grids.loading import Reply, RoadGraph
 from clrp.formats.tables.cells import Reading
 from clrp.formats.tables.measures import Measures
 from clrp.formats.tables.settings import Settings
@@ -44,7 +44,7 @@ _CHECK_SECONDS = 5.0  # for whether the shortest roads are too slow
 
 
 def add_travel(
-    draft: Draft,
+    draft: InstanceDraft,
     sources: Mapping[str, Any],
     names: list[list[str]],
     settings: Settings,
@@ -57,11 +57,11 @@ def add_travel(
     parts, account = draft.parts, reading.account
     travel, durations = sources.get("distances", parts.get("travel")), sources.get("durations")
     ruler = GreatCircle() if parts["geographic"] else Euclidean()
-    parts["travel"] = ruler if isinstance(travel, Grid | Reply | Graph | None) else travel
+    parts["travel"] = ruler if isinstance(travel, Grid | Reply | RoadGraph | None) else travel
     if isinstance(parts["travel"], GreatCircle):
         measures.distance = measures.distance or "km"
     tables = [each for each in (travel, durations) if isinstance(each, Grid | Reply)]
-    has_roads = any(isinstance(each, Roads | Graph) for each in (travel, durations))
+    has_roads = any(isinstance(each, Roads | RoadGraph) for each in (travel, durations))
     unused = [*_FOR_TABLES * (not tables), *("route_by",) * (not has_roads)]
     for name in (name for name in unused if name in settings and settings[name].is_option):
         account.faults.add(f"{settings[name].place}: is for travel that is not given: leave it out")
@@ -73,9 +73,9 @@ def add_travel(
         limits.require_matrix_size(len(sites))
     known = ruler if all(site.x is not None for site in sites) else None
     context = Context(
-        sites, lambda: Labels(sites, names), known, settings, reading, _snap(settings)
+        sites, lambda: SiteLabels(sites, names), known, settings, reading, _snap(settings)
     )
-    if isinstance(travel, Roads | Graph):
+    if isinstance(travel, Roads | RoadGraph):
         timed = is_timed and durations is None
         parts["travel"] = _roads(travel, draft, context, is_timed=timed)
         measures.distance = length_unit(parts["travel"]) or (
@@ -85,7 +85,7 @@ def add_travel(
         parts["travel"] = np.zeros((len(sites), len(sites)))  # in case the table has a fault
         found = parse_distances(travel, context, is_timed and durations is None)
         parts["travel"], measures.distance, draft.minutes = found
-    if isinstance(durations, Roads | Graph):
+    if isinstance(durations, Roads | RoadGraph):
         table = Geometry(sites, _roads(durations, draft, context, is_timed=True)).road_minutes
         if table is None:
             raise InputError("the roads that are to give the durations have no travel_time")
@@ -98,7 +98,7 @@ def add_travel(
 
 
 def doubt_travel(
-    instance: Instance, settings: Settings, measures: Measures, account: Account
+    instance: Instance, settings: Settings, measures: Measures, account: InputAccount
 ) -> None:
     """A matrix may not be in the unit that the rates assume, and short roads may be too slow."""
     is_placed = instance.geographic and all(site.x is not None for site in instance.sites)
@@ -122,15 +122,20 @@ def _snap(settings: Settings) -> float:
     """In kilometres, whatever the distances are in."""
     if "max_snap" not in settings:
         return _USUAL_SNAP
-    measures, entry = Measures(Settings(), Account(), Units(distance="km")), settings["max_snap"]
+    measures, entry = (
+        Measures(Settings(), InputAccount(), Units(distance="km")),
+        settings["max_snap"],
+    )
     with located(entry.place):
         read = measures.reader(schema.SETTINGS["max_snap"], entry.title, "", entry.mark)
         return read(entry.cell) or 0
 
 
-def _roads(source: Roads | Graph, draft: Draft, context: Context, *, is_timed: bool) -> Roads:
+def _roads(
+    source: Roads | RoadGraph, draft: InstanceDraft, context: Context, *, is_timed: bool
+) -> Roads:
     account, sites = context.reading.account, context.sites
-    if isinstance(roads := source, Graph):
+    if isinstance(roads := source, RoadGraph):
         seconds = "travel_time" if is_timed or "route_by" in context.settings else None
         seconds = None if account.ignores(roads.place, "travel_time", "speed_kph") else seconds
         speed, draft.parts["speed"] = draft.parts.get("speed"), 1  # in case the times have a fault

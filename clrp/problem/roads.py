@@ -18,7 +18,7 @@ from clrp.problem.sites import as_node
 _Roads = TypeVar("_Roads", bound="Roads")
 
 
-class Node(NamedTuple):
+class RoadNode(NamedTuple):
     id: Id
     x: float | None = None
     y: float | None = None
@@ -48,7 +48,7 @@ class Roads:
             and not the shortest. They pay for its length.
     """
 
-    nodes: Sequence[Node] = field(repr=False)
+    nodes: Sequence[RoadNode] = field(repr=False)
     arcs: Sequence[Arc] = field(repr=False)
     _: KW_ONLY
     scale: float = 1.0
@@ -98,7 +98,7 @@ class Roads:
             quickest: Whether vehicles drive the quickest way, and not the shortest.
         """
         nodes = [
-            Node(node, _figure(data.get("x")), _figure(data.get("y")))
+            RoadNode(node, _figure(data.get("x")), _figure(data.get("y")))
             for node, data in graph.nodes(data=True)
         ]
         arcs = []
@@ -178,7 +178,7 @@ def in_degrees(roads: Roads, *, assume: bool = False) -> Roads:
     placed = [(n.x, n.y) for n in roads.nodes if n.x is not None and n.y is not None]
     bends = [bend for arc in roads.arcs for bend in arc.bends]
     points = iter(roads._projection.to_degrees([*placed, *bends]))
-    nodes = [node if node.x is None else Node(node.id, *next(points)) for node in roads.nodes]
+    nodes = [node if node.x is None else RoadNode(node.id, *next(points)) for node in roads.nodes]
     arcs = [arc._replace(bends=tuple(islice(points, len(arc.bends)))) for arc in roads.arcs]
     return _noted(replace(roads, nodes=nodes, arcs=arcs, geographic=True), None, roads._unit)
 
@@ -192,10 +192,10 @@ def _is_amount(value: object) -> bool:
     return isinstance(value, Real) and 0 <= float(value) < math.inf
 
 
-def _node(node: object, x: object = None, y: object = None) -> Node:
+def _node(node: object, x: object = None, y: object = None) -> RoadNode:
     if x is None and y is None:
-        return Node(as_node(node))
-    return Node(as_node(node), *(as_number(v, f"a coordinate of node {node}") for v in (x, y)))
+        return RoadNode(as_node(node))
+    return RoadNode(as_node(node), *(as_number(v, f"a coordinate of node {node}") for v in (x, y)))
 
 
 def _arc(origin: object, destination: object, length: object, bends: Sequence[Point] = ()) -> Arc:

@@ -9,7 +9,7 @@ from clrp.base.times import clock, span
 from clrp.base.wording import counted, figure, listed, one_line
 from clrp.compute.loads import generous_limit, load_limit
 from clrp.errors import listing
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.tables.doubts import middle
 from clrp.formats.tables.settings import flag
 from clrp.formats.titles.choices import quoted
@@ -26,7 +26,7 @@ _ONE = {"units": "unit", "miles": "mile", "metres": "metre"}
 _ROUNDINGS = {"up": "rounded up", "nearest": "rounded", "half_up": "rounded with halves up"}
 
 
-def summary(instance: Instance, account: Account) -> str:
+def summary(instance: Instance, account: InputAccount) -> str:
     """Two lines, and a third for any operating rules."""
     columns = {f: t for table in account.tables.values() for f, t in table.columns.items()}
     demand = f" ({columns['demand']!r})" if columns.get("demand", "demand") != "demand" else ""
@@ -48,7 +48,7 @@ def summary(instance: Instance, account: Account) -> str:
     return "\n".join(map(one_line, [lines[0], *ruled, lines[1]]))
 
 
-def describe_instance(instance: Instance | None, account: Account) -> str:
+def describe_instance(instance: Instance | None, account: InputAccount) -> str:
     """With no instance, as far as the reading went."""
     sections = {
         "Format": [account.format] * bool(instance or account.tables),
@@ -96,7 +96,7 @@ def _csv_field(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
 
 
-def _table(account: Account, role: str) -> Iterator[str]:
+def _table(account: InputAccount, role: str) -> Iterator[str]:
     table = account.tables[role]
     yield table.place
     width = max(map(len, table.columns), default=0)
@@ -179,7 +179,7 @@ def _types(instance: Instance) -> Iterator[str]:
         yield f"and {counted(len(more), 'other type')}"
 
 
-def _rules(instance: Instance, account: Account) -> Iterator[str]:
+def _rules(instance: Instance, account: InputAccount) -> Iterator[str]:
     customers, unit = instance.customers, _unit(instance)
     for kind, sites in (("customer", customers), ("depot", instance.depots)):
         if timed := [site for site in sites if site.earliest or site.latest < math.inf]:
@@ -232,7 +232,7 @@ def _units(instance: Instance) -> Iterator[str]:
         yield "; ".join(known)
 
 
-def _travel(instance: Instance, account: Account) -> str:
+def _travel(instance: Instance, account: InputAccount) -> str:
     rule = instance.travel
     unit = _unit(instance)
     price = f"at {getattr(rule, 'scale', account.cost_per_distance):.4g} a {_ONE.get(unit, unit)}"

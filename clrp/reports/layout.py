@@ -51,7 +51,7 @@ def _drawable_roads(instance: Instance) -> Roads | None:
     return None
 
 
-class Layout:
+class MapLayout:
     """Points in the instance's own units. `stretch` is how much longer a unit of y is than of x."""
 
     def __init__(self, ledger: Ledger) -> None:

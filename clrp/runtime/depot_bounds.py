@@ -11,7 +11,7 @@ from clrp.compute.arrays import Arrays
 _HINTS = 2  # sets of depots: more crowd the search's own out of its races
 
 
-class Case(NamedTuple):
+class DepotCase(NamedTuple):
     """Plans that open the depots that they `must`, and only ones that they `may`."""
 
     bound: float
@@ -30,7 +30,7 @@ class DepotFindings:
         self._if_open = np.where((arrays.max_vehicles > 0) | arrays.forced_open, -np.inf, np.inf)
         self._if_closed = np.where(arrays.forced_open, np.inf, -np.inf)
         self._sum: tuple[float, Floats] = -np.inf, np.zeros(arrays.m)
-        self.divide([Case(-np.inf, np.zeros(arrays.m, bool), np.ones(arrays.m, bool))])
+        self.divide([DepotCase(-np.inf, np.zeros(arrays.m, bool), np.ones(arrays.m, bool))])
 
     def raise_each(self, if_open: Floats, if_closed: Floats) -> None:
         """For each depot, bounds on the plans that open it, and on those that do not."""
@@ -41,7 +41,7 @@ class DepotFindings:
         """Every plan costs at least the constant, plus the values of its open depots."""
         self._sum = constant, values
 
-    def divide(self, cases: Iterable[Case]) -> None:
+    def divide(self, cases: Iterable[DepotCase]) -> None:
         """Every plan falls under one of these cases."""
         listed, m = list(cases), len(self._if_open)
         self._cases = (

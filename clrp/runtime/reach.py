@@ -24,7 +24,7 @@ _MOST_PAIRS = 4_000_000  # of a depot or a fleet and a customer, in one table: 3
 Measure = Callable[[Ints, Ints], Floats]
 
 
-class Trip(NamedTuple):
+class RoundTrip(NamedTuple):
     """From a depot to a customer and back. Travel is in the instance's costs."""
 
     travel_out: Floats
@@ -61,15 +61,15 @@ class Reach:
         by_depot = self._depot_ties.allow(customers, self._rules.depots[fleets])
         return by_depot & self._type_ties.allow(customers, self._types[fleets])
 
-    def direct(self, depots: Ints, customers: Ints) -> Trip:
+    def direct(self, depots: Ints, customers: Ints) -> RoundTrip:
         nodes, travel = self._arrays.m + customers, self._arrays.between
         there, back = (depots, nodes), (nodes, depots)
-        return Trip(travel(*there), travel(*back), self.minutes(*there), self.minutes(*back))
+        return RoundTrip(travel(*there), travel(*back), self.minutes(*there), self.minutes(*back))
 
-    def shortest(self, depots: Ints, customers: Ints) -> Trip:
+    def shortest(self, depots: Ints, customers: Ints) -> RoundTrip:
         """No route drives less or is sooner, counting the service at any stops on the way."""
         travel, minutes = self._travel_paths, self._minute_paths
-        return Trip(*(side(depots, customers) for side in (*travel, *minutes)))
+        return RoundTrip(*(side(depots, customers) for side in (*travel, *minutes)))
 
     def least_driving(self, depots: Ints, customers: Ints) -> Floats:
         """No route that serves the customer drives for fewer minutes. Service does not count."""
@@ -82,7 +82,7 @@ class Reach:
             return self._rules.driving.between(origins, destinations)
         return np.zeros(np.broadcast(origins, destinations).shape)
 
-    def tests(self, fleets: Ints, customers: Ints, trip: Trip | None) -> list[Test]:
+    def tests(self, fleets: Ints, customers: Ints, trip: RoundTrip | None) -> list[Test]:
         """Of the loads, and given a trip, of the other rules but the ties."""
         rules, depots, nodes = self._rules, self._rules.depots[fleets], self._arrays.m + customers
 
@@ -110,7 +110,7 @@ class Reach:
             ]
         return [*tests, amount(Rule.MAX_DISTANCE, travel, rules.max_travel[fleets])]
 
-    def passes(self, fleets: Ints, customers: Ints, trip: Trip | None) -> Bools:
+    def passes(self, fleets: Ints, customers: Ints, trip: RoundTrip | None) -> Bools:
         able = self.is_allowed(fleets, customers)
         for test in self.tests(fleets, customers, trip):
             able &= ~test.fails

@@ -9,7 +9,7 @@ from clrp.problem.instance import Instance
 from clrp.problem.plan import Id, Plan
 from clrp.problem.sites import called
 from clrp.result import Progress, Result, reading_lines
-from clrp.studies.cases import Case, Prices
+from clrp.studies.cases import Prices, StudyCase
 from clrp.studies.runner import Runner
 from clrp.studies.site_findings import runner_up_cells, runner_up_findings
 from clrp.studies.starts import substituted
@@ -66,19 +66,21 @@ def runners_up(
         scheduler: The address of a Dask cluster, whose workers then solve cases side by side.
     """
     runner = Runner(instance, time_limit, threads, seed, progress, scheduler)
-    overall = Case("the best network", instance, Prices(instance))
+    overall = StudyCase("the best network", instance, Prices(instance))
     runner.start_from(start, overall)
-    cases: dict[Id, Case] = {}
+    cases: dict[Id, StudyCase] = {}
 
-    def chosen() -> dict[Id, Case]:
+    def chosen() -> dict[Id, StudyCase]:
         opened = overall.best()[2]
         depots = [d for d in instance.depots if str(d.id) in opened and d.forced is None]
         for depot in (d for d in depots if d.id not in cases):
             without = instance.what_if(close=[depot.id])
-            cases[depot.id] = Case(f"without {called(depot)}", without, overall.prices, overall)
+            cases[depot.id] = StudyCase(
+                f"without {called(depot)}", without, overall.prices, overall
+            )
         return {depot.id: cases[depot.id] for depot in depots}
 
-    def untried() -> list[Case]:
+    def untried() -> list[StudyCase]:
         return [case for case in chosen().values() if not case.solves and not case.is_settled]
 
     with runner.running():

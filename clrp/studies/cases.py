@@ -14,7 +14,7 @@ from clrp.result import Result, unproved_result
 NO_PLAN = "the search found no plan"  # a warning that starts so is about its own case alone
 
 
-class Priced(NamedTuple):
+class PricedPlan(NamedTuple):
     plan: Plan
     depots: frozenset[str]  # that its routes leave from
     running_cost: float  # everything but opening
@@ -30,7 +30,7 @@ class Prices:
         self.plans = [] if plans is None else plans
         self._unforced = with_choices(instance, [None] * len(instance.depots), None)
         self._opening = {str(depot.id): depot.opening_cost for depot in instance.depots}
-        self._feasible: list[Priced] = []
+        self._feasible: list[PricedPlan] = []
         self._checked = 0
 
     def add(self, plan: Plan | None) -> None:
@@ -40,17 +40,17 @@ class Prices:
     def opening_cost(self, depots: frozenset[str]) -> float:
         return math.fsum(self._opening[depot] for depot in depots)
 
-    def __iter__(self) -> Iterator[Priced]:
+    def __iter__(self) -> Iterator[PricedPlan]:
         for plan in self.plans[self._checked :]:
             if found := check(self._unforced, plan):
                 parts = found.route_cost, found.travel_cost, found.handling_cost
                 cost = math.fsum(part or 0 for part in parts)
-                self._feasible.append(Priced(plan, frozenset(map(str, plan.depots)), cost))
+                self._feasible.append(PricedPlan(plan, frozenset(map(str, plan.depots)), cost))
             self._checked += 1
         return iter(self._feasible)
 
 
-class Case:
+class StudyCase:
     """`instance` differs from that of `prices` at most in which depots may and must open.
 
     If the case is `within` another, each of its plans is one of the other's, at no lower cost. So
@@ -59,10 +59,10 @@ class Case:
     """
 
     def __init__(
-        self, task: str, instance: Instance, prices: Prices, within: "Case | None" = None
+        self, task: str, instance: Instance, prices: Prices, within: "StudyCase | None" = None
     ) -> None:
         self.task, self.instance, self.prices, self.within = task, instance, prices, within
-        self.easier: list[Case] = []
+        self.easier: list[StudyCase] = []
         self.solves: list[Result] = []
         self._forced_open, self._closed = (
             frozenset(str(d.id) for d in instance.depots if d.forced == state)
@@ -77,7 +77,7 @@ class Case:
         self.solves.append(result)
         self.prices.add(result.plan)
 
-    def admissible(self) -> Iterator[tuple[Priced, frozenset[str]]]:
+    def admissible(self) -> Iterator[tuple[PricedPlan, frozenset[str]]]:
         """The plans that keep the case's choices, each with the depots that it pays for."""
         most = self.instance.max_depots
         for priced in self.prices:

@@ -19,7 +19,7 @@ from clrp.errors import InputError, listing
 from clrp.problem.instance import Instance, with_choices
 from clrp.problem.plan import Plan
 from clrp.result import Progress, Result, reading_lines, unproved_result
-from clrp.studies.cases import Case, Prices, may_match
+from clrp.studies.cases import Prices, StudyCase, may_match
 from clrp.studies.depot_counts import Rows, allowed_counts, roomy_counts
 from clrp.studies.phrases import site_names
 from clrp.studies.runner import Runner
@@ -108,7 +108,7 @@ def compare(
         runner.warnings.append(
             f"the baseline breaks the rules, so savings may mislead: {given.reason}"
         )
-    rows = Rows(Case("any number of depots", instance, Prices(instance)), wanted)
+    rows = Rows(StudyCase("any number of depots", instance, Prices(instance)), wanted)
     with runner.running():
         if today:
             today.route(runner, _BASELINE_SHARE)

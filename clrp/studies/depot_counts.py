@@ -12,7 +12,7 @@ from clrp.compute.arrays import Arrays
 from clrp.compute.loads import generous_limit
 from clrp.problem.instance import Depot, Instance, geometry_of
 from clrp.problem.plan import Plan
-from clrp.studies.cases import Case, reaches
+from clrp.studies.cases import StudyCase, reaches
 from clrp.studies.runner import Runner
 
 # Shares of the time that is left at each stage. The solve that finds the best number gives a plan
@@ -24,10 +24,10 @@ _FEWER, _MORE = 4, 2
 _MOST_TIES = 10  # rows that cost what the best does, as where depots are free: more tell nothing
 
 
-class CountCase(Case):
+class CountCase(StudyCase):
     """Exactly `count` depots are paid for. A plan that uses fewer gets idle ones."""
 
-    def __init__(self, count: int, overall: Case) -> None:
+    def __init__(self, count: int, overall: StudyCase) -> None:
         instance = overall.instance.what_if(max_depots=count)
         super().__init__(counted(count, "depot"), instance, overall.prices, overall)
         self.count = count
@@ -64,7 +64,7 @@ class CountCase(Case):
     def answered(self, opened: frozenset[str]) -> Instance:
         return self.instance.what_if(open=opened)
 
-    def grown(self) -> Case | None:
+    def grown(self) -> StudyCase | None:
         """Above the best number, a solve may leave depots idle. So try some that look useful."""
         _, plan, _ = self.best()
         if plan is None or self.is_settled:
@@ -73,13 +73,13 @@ class CountCase(Case):
         if len(used := set(map(str, (*plan.depots, *forced)))) == self.count:
             return None
         variant = self.instance.what_if(open=extended(self.instance, used, self.count))
-        return Case(self.task, variant, self.prices)
+        return StudyCase(self.task, variant, self.prices)
 
 
 class Rows:
     """Unless they are `wanted`, the rows follow the best number as the search moves it."""
 
-    def __init__(self, overall: Case, wanted: list[int]) -> None:
+    def __init__(self, overall: StudyCase, wanted: list[int]) -> None:
         self.overall, self._wanted = overall, wanted
         self.cases: dict[int, CountCase] = {}
 

@@ -21,7 +21,7 @@ from clrp.problem.sites import STAND_IN, called
 from clrp.problem.travel import Metric
 from clrp.result import Progress, Result
 from clrp.studies.beside_today import BASELINE_SHARE, with_today
-from clrp.studies.cases import Case, Prices
+from clrp.studies.cases import Prices, StudyCase
 from clrp.studies.placing import best_customer, promising_customers, weber_point
 from clrp.studies.runner import Runner
 from clrp.studies.today import Baseline, Today
@@ -124,8 +124,8 @@ class _Sites:
         self._plans: list[Plan] = []
         self._instance = self.existing
 
-    def case(self, task: str) -> Case:
-        return Case(task, self._instance, Prices(self._instance, self._plans))
+    def case(self, task: str) -> StudyCase:
+        return StudyCase(task, self._instance, Prices(self._instance, self._plans))
 
     def place(self, customers: list[int]) -> None:
         self._beside = customers
@@ -145,7 +145,7 @@ class _Sites:
                 self._accept({k: move}, plan)
         return self._instance is not before
 
-    def finished(self, case: Case, runner: Runner) -> Result:
+    def finished(self, case: StudyCase, runner: Runner) -> Result:
         """The last solve's own result, unless an earlier plan is better."""
         result, m = case.result(), len(self.existing.depots)
         if case.solves and (last := case.solves[-1]).plan == result.plan:

@@ -20,7 +20,7 @@ def require_own_name(name: str) -> None:
 
 
 @dataclass(frozen=True)
-class Row:
+class RegretRow:
     """One network under every scenario. The true worst regret lies from `least` to `most`."""
 
     network: Network
@@ -52,16 +52,16 @@ class Regrets:
         self.rows = sorted((self._row(*pair) for pair in networks.items()), key=_rank)
 
     @property
-    def leader(self) -> Row | None:
+    def leader(self) -> RegretRow | None:
         return self.rows[0] if self.rows and self.rows[0].worst < math.inf else None
 
     @property
-    def undecided(self) -> list[Row]:
+    def undecided(self) -> list[RegretRow]:
         """The other networks that, for all the bounds show, may have as little regret."""
         leader = self.leader
         return [row for row in self.rows[1:] if leader and reaches(leader.most, row.least)]
 
-    def _row(self, network: Network, cells: Mapping[str, Result]) -> Row:
+    def _row(self, network: Network, cells: Mapping[str, Result]) -> RegretRow:
         """The true regret is one optimum less another, and each lies between a bound and a cost."""
         regrets, least, most = {}, 0.0, 0.0
         for name, best in self.results.items():
@@ -73,9 +73,9 @@ class Regrets:
             regrets[name] = 0.0 if reaches(best.cost, cost) else cost - best.cost
             least = max(least, floor - best.cost)
             most = max(most, cost - (best.lower_bound or 0.0))
-        return Row(network, cells, regrets, least, most)
+        return RegretRow(network, cells, regrets, least, most)
 
 
-def _rank(row: Row) -> tuple[int, float, float]:
+def _rank(row: RegretRow) -> tuple[int, float, float]:
     finite = [regret for regret in row.regrets.values() if regret < math.inf]
     return len(row.failures), max(finite, default=0.0), sum(finite)

@@ -16,7 +16,7 @@ from clrp.errors import InputError, describe_error, listing
 from clrp.problem.instance import Instance
 from clrp.problem.plan import Plan
 from clrp.result import Progress, Result
-from clrp.studies.cases import NO_PLAN, Case
+from clrp.studies.cases import NO_PLAN, StudyCase
 
 if TYPE_CHECKING:
     from clrp.studies.workers import Workers
@@ -78,7 +78,7 @@ class Runner:
         finally:
             self._leave_cluster()
 
-    def start_from(self, start: Plan | None, case: Case) -> None:
+    def start_from(self, start: Plan | None, case: StudyCase) -> None:
         if start is not None and not (checked := check(case.instance, start)):
             self.warnings.append(f"the starting plan is ignored: {listing(checked.violations, 3)}")
         else:
@@ -91,7 +91,7 @@ class Runner:
         return tuple(dict.fromkeys([*self.warnings, *own, *stopped * self.interrupted]))
 
     def solve(
-        self, cases: Iterable[Case], share: float, *, by_size: bool = False, **options: Any
+        self, cases: Iterable[StudyCase], share: float, *, by_size: bool = False, **options: Any
     ) -> None:
         """Spend about this share of the time left. What one case leaves goes to the next."""
         waiting = list(cases)
@@ -112,21 +112,21 @@ class Runner:
                 self._last_chance = max(self._limit, self.clock.seconds) + _OVERTIME
             self._has_solved = True
 
-    def spend_rest(self, cases: Iterable[Case], share: float = 1.0) -> None:
+    def spend_rest(self, cases: Iterable[StudyCase], share: float = 1.0) -> None:
         """Give the time that is left to the unsettled cases, and first to those with no plan."""
         unsettled = [case for case in cases if not case.is_settled]
         if self.time_left > len(unsettled) * 5 * _SHORTEST_SOLVE:
             self.solve((case for case in unsettled if case.cost == math.inf), share / 2)
             self.solve(unsettled, share)
 
-    def _deserves_time(self, case: Case) -> bool:
+    def _deserves_time(self, case: StudyCase) -> bool:
         if self.clock.seconds > self._last_chance or case.is_settled:
             return False
         return self.clock.seconds < self._limit or case.cost == math.inf
 
     def _solve_together(
-        self, cases: list[Case], seconds: float, options: dict[str, Any]
-    ) -> list[Case]:
+        self, cases: list[StudyCase], seconds: float, options: dict[str, Any]
+    ) -> list[StudyCase]:
         """The first runs here, and the others on workers. Return those that got no answer."""
         here, *away = cases
         end = self.clock.seconds + seconds
@@ -153,10 +153,10 @@ class Runner:
                 away.remove(case)
         return away
 
-    def _options(self, case: Case) -> dict[str, Any]:
+    def _options(self, case: StudyCase) -> dict[str, Any]:
         return {"start": case.best()[1], "seed": self._seed + len(case.solves)}
 
-    def _take(self, case: Case, result: Result) -> None:
+    def _take(self, case: StudyCase, result: Result) -> None:
         case.take(result)
         self.warnings += [text for text in result.warnings if not text.startswith(NO_PLAN)]
 
@@ -186,5 +186,5 @@ class Runner:
         self._workers = None
 
 
-def _weight(cases: list[Case], by_size: bool) -> int:
+def _weight(cases: list[StudyCase], by_size: bool) -> int:
     return sum(1 + by_size * len(case.instance.customers) for case in cases)

@@ -6,11 +6,11 @@ from clrp.base.wording import counted, listed, money, one_line, recurring, rough
 from clrp.result import Result
 from clrp.studies.cases import excess
 from clrp.studies.phrases import exchange, lack_of_plan, proved_range, signed, sites_named
-from clrp.studies.regret import BASE, Regrets, Row
+from clrp.studies.regret import BASE, RegretRow, Regrets
 from clrp.studies.relaxing import relaxes
 
 
-def letter(regrets: Regrets, row: Row) -> str:
+def letter(regrets: Regrets, row: RegretRow) -> str:
     """A network's short name: A has the least regret."""
     place = next(k for k, each in enumerate(regrets.rows) if each is row)
     return chr(ord("A") + place % 26) + str(place // 26 or "")
@@ -36,7 +36,7 @@ def scenario_findings(regrets: Regrets) -> list[str]:
     return sentences
 
 
-def _of_leader(regrets: Regrets, leader: Row) -> list[str]:
+def _of_leader(regrets: Regrets, leader: RegretRow) -> list[str]:
     instance, units = regrets.base.instance, regrets.base.instance.units
     sites = sites_named(instance, leader.network)
     which = "today's network, " * (leader.network == regrets.today)
@@ -117,12 +117,12 @@ def regret_cells(regrets: Regrets) -> list[list[str]]:
     """A column for each network and a row for each scenario, header first."""
     rows, like = regrets.rows, next((r for r in regrets.results.values() if r.plan), regrets.base)
 
-    def cell(row: Row, name: str) -> str:
+    def cell(row: RegretRow, name: str) -> str:
         if (regret := row.regrets[name]) == math.inf:
             return lack_of_plan(row.cells[name])
         return signed(regret, like) if regret else "best"
 
-    def worst(row: Row) -> str:
+    def worst(row: RegretRow) -> str:
         return "no plan" if row.failures else money(row.worst, like.instance.units, like=like.cost)
 
     if not (rows and rows[0].regrets):

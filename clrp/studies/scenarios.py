@@ -12,7 +12,7 @@ from clrp.problem.instance import Instance
 from clrp.problem.plan import Plan
 from clrp.problem.sites import called
 from clrp.result import Progress, Result, reading_lines
-from clrp.studies.cases import Case, Prices
+from clrp.studies.cases import Prices, StudyCase
 from clrp.studies.changes import changed
 from clrp.studies.phrasing import parse_changes
 from clrp.studies.regret import BASE, Network, Regrets, require_own_name
@@ -152,8 +152,8 @@ class _Table:
 
     def __init__(self, variants: dict[str, Instance], runner: Runner) -> None:
         plans: list[Plan] = []
-        self.cases = {name: Case(name, v, Prices(v, plans)) for name, v in variants.items()}
-        self.cells: dict[Network, dict[str, Case]] = {}
+        self.cases = {name: StudyCase(name, v, Prices(v, plans)) for name, v in variants.items()}
+        self.cells: dict[Network, dict[str, StudyCase]] = {}
         self._ids = [depot.id for depot in variants[BASE].depots]
         end = runner.clock.seconds + _COMPARING_SHARE * runner.time_left
         self._relaxations = [
@@ -205,7 +205,7 @@ class _Table:
                 return
             runner.solve(new, _NETWORKS_SHARE)
 
-    def _failures(self, network: Network) -> list[Case]:
+    def _failures(self, network: Network) -> list[StudyCase]:
         cells = self.cells[network]
         return [c for name, c in self.cases.items() if c.cost < cells[name].cost == math.inf]
 
@@ -224,7 +224,7 @@ class _Table:
             self._price_new_networks(runner)
 
 
-def _with_network(scenario: Case, network: Network, *, alone: bool) -> Case:
+def _with_network(scenario: StudyCase, network: Network, *, alone: bool) -> StudyCase:
     """Only what the scenario leaves open to choice is forced, so the case lies within it."""
     optional = [depot.id for depot in scenario.instance.depots if depot.forced is None]
     ids = set(map(str, network))
@@ -232,4 +232,4 @@ def _with_network(scenario: Case, network: Network, *, alone: bool) -> Case:
     closed = [each for each in optional if str(each) not in ids and alone]
     variant = scenario.instance.what_if(open=opened, close=closed)
     names = listing((called(d) for d in variant.depots if d.forced == "open"), 3)
-    return Case(f"{scenario.task}, with {names}", variant, scenario.prices, scenario)
+    return StudyCase(f"{scenario.task}, with {names}", variant, scenario.prices, scenario)

@@ -15,7 +15,7 @@ from clrp.problem.plan import Id, Plan
 from clrp.problem.rules import allows
 from clrp.problem.sites import called
 from clrp.result import Result, Verdict, with_only
-from clrp.studies.cases import Case, Prices
+from clrp.studies.cases import Prices, StudyCase
 from clrp.studies.pieces import has_direct_trip, piece
 from clrp.studies.runner import Runner
 
@@ -77,15 +77,15 @@ class Today:
             if customer.id in self._homes:
                 self._served.setdefault(index[self._homes[customer.id]], []).append(j)
         self._note_broken_rules()
-        self._pieces: dict[int, Case] = {}
-        self._whole: Case | None = None
+        self._pieces: dict[int, StudyCase] = {}
+        self._whole: StudyCase | None = None
         if self._faults or len(self._homes) < len(instance.customers):
             self._whole = self._tied_case()
         else:
             for i in (index[each] for each in opened):
                 part = piece(self._network, i, self._served.get(i, []))
                 task = f"{_TASK}, {called(part.depots[0])}"
-                self._pieces[i] = Case(task, part, Prices(part))
+                self._pieces[i] = StudyCase(task, part, Prices(part))
         self._offer([self._given] if self._given else [])
 
     def route(self, runner: Runner, share: float, *, bound: bool = True) -> None:
@@ -158,7 +158,7 @@ class Today:
         served = self._served.get(home, [])
         return [j for j in served if not has_direct_trip(self._network, home, j)]
 
-    def _tied_case(self) -> Case:
+    def _tied_case(self) -> StudyCase:
         tied, kept = self._network, self._homes.keys() - self._loose
         if kept:
             customers = (
@@ -166,7 +166,7 @@ class Today:
                 for c in tied.customers
             )
             tied = replace(tied, customers=tuple(customers))
-        return Case(_TASK, tied, Prices(tied, [self._given] if self._given else []))
+        return StudyCase(_TASK, tied, Prices(tied, [self._given] if self._given else []))
 
     def _offer(self, plans: Iterable[Plan]) -> None:
         for plan in plans:

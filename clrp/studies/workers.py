@@ -12,7 +12,7 @@ from clrp.errors import InputError
 from clrp.problem.instance import Instance
 from clrp.result import Result
 from clrp.runtime.run import ProgressCallback
-from clrp.studies.cases import Case
+from clrp.studies.cases import StudyCase
 
 _RETURN_TRIP = 0.4  # seconds of a job's time that are left for it to travel
 _PATIENCE = 2.0  # seconds: a longer wait forgives a slow worker, but takes the other cases' time
@@ -23,18 +23,18 @@ class Workers:
 
     def __init__(self, address: str) -> None:
         self._pool = SchedulerPool(address)
-        self._sent: dict[Future[Any], Case] = {}
+        self._sent: dict[Future[Any], StudyCase] = {}
 
     @property
     def slots(self) -> int:
         return sum(self._pool.threads())
 
-    def send(self, case: Case, seconds: float, options: dict[str, Any]) -> None:
+    def send(self, case: StudyCase, seconds: float, options: dict[str, Any]) -> None:
         options = options | {"time_limit": max(seconds - _RETURN_TRIP, seconds / 2)}
         job = partial(_solved, lightened(case.problem()), options)
         self._sent[self._pool.submit(job)] = case
 
-    def collect(self, seconds: float) -> list[tuple[Case, Result]]:
+    def collect(self, seconds: float) -> list[tuple[StudyCase, Result]]:
         """The answers that come within about so long."""
         sent, self._sent = self._sent, {}
         done, _ = wait(sent, seconds + _PATIENCE)

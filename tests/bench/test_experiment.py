@@ -5,7 +5,7 @@ import pytest
 
 import clrp
 from clrp.bench import Experiment, Run
-from clrp.bench.records import Outcome
+from clrp.bench.records import InstanceRuns
 from tests.bench.samples import search, street, tour
 
 
@@ -24,7 +24,7 @@ def outcome(name, *, best_known=None, bound=None, folder="", size=(2, 1), **meth
         for method, costs in methods.items()
         for seed, cost in enumerate(costs)
     ]
-    return Outcome(
+    return InstanceRuns(
         name=name, folder=folder, size=size, best_known=best_known, lower_bound=bound, runs=runs
     )
 

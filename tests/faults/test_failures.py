@@ -13,7 +13,7 @@ from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget, Clock
 from clrp.compute.compiling import paused_while_compiling
 from clrp.compute.highs import quiet_highs, run_within
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.heuristics import DepotRace, randomness
 from clrp.models.mip.program import Box
 from clrp.models.mip.pyomo_solver import Ending, PyomoSolver
@@ -56,7 +56,7 @@ def test_reading_counts_against_the_time_limit(run, monkeypatch):
 
     def slow_read(*_, **__):
         time.sleep(0.05)
-        return FLEET, Account()
+        return FLEET, InputAccount()
 
     def solve(instance, time_limit, solve=clrp.solve, **options):
         limits.append(time_limit)

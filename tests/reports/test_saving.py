@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import clrp
-from clrp.reports.layout import Layout
+from clrp.reports.layout import MapLayout
 from clrp.reports.ledger import Ledger
 from clrp.reports.terminal import describe_result
 from clrp.result import conclusion
@@ -64,14 +64,14 @@ def test_odd_results_are_reported_too(tmp_path, result):
 
 
 def test_a_schematic_map_keeps_the_distances():
-    points = Layout(Ledger(result_of(unplaced(NETWORK), PLAN))).points
+    points = MapLayout(Ledger(result_of(unplaced(NETWORK), PLAN))).points
     assert np.linalg.norm(points[:, None] - points, axis=2) == pytest.approx(NETWORK.costs)
 
 
 def test_a_map_across_the_date_line_stays_in_one_piece():
     sites = [clrp.Depot(1, x=179, y=-17)], [clrp.Customer(1, x=-179, y=-17, demand=1)]
     result = result_of(clrp.Instance(*sites, travel=clrp.GreatCircle()), clrp.Plan([(1, [1])]))
-    assert Layout(Ledger(result)).points[:, 0].tolist() == [179, 181]
+    assert MapLayout(Ledger(result)).points[:, 0].tolist() == [179, 181]
 
 
 def test_the_sheets_add_up_and_hold_no_formula(tmp_path):

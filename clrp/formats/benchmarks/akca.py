@@ -5,7 +5,7 @@ from dataclasses import replace
 from clrp.base.numeric import as_amount, as_count
 from clrp.compute.loads import load_limit
 from clrp.errors import located
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.benchmarks.figures import customer_rows, depot_rows, rows_text, vehicle
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line, parse_id, reject_repeated_ids
@@ -15,7 +15,7 @@ from clrp.problem.travel import Euclidean
 _TRAVEL = {0.0: Euclidean(), 1.0: Euclidean(rounding="up"), 2.0: Euclidean(rounding="nearest")}
 
 
-def parse_akca(lines: list[Line], account: Account) -> Instance:
+def parse_akca(lines: list[Line], account: InputAccount) -> Instance:
     header, flags, *body = lines
     n, m, vehicle_capacity, route_cost, unit_cost = header.numbers(
         "customers", "depots", "vehicle capacity", "route cost", "unit cost"

@@ -1,7 +1,7 @@
 """Barreto's pairs of files without headers: one of customers, and one of depots."""
 
 from clrp.errors import Faults, located
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.benchmarks.akca import parse_customer
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line, parse_id, reject_repeated_ids, without_titles
@@ -9,7 +9,7 @@ from clrp.problem.instance import Customer, Depot, Instance
 
 
 def parse_barreto(
-    customer_lines: list[Line], depot_lines: list[Line], account: Account
+    customer_lines: list[Line], depot_lines: list[Line], account: InputAccount
 ) -> Instance:
     """The files say nothing of vehicles, so these come out unlimited and free."""
     faults = Faults()

@@ -6,7 +6,7 @@ from typing import Any
 
 from clrp.base.numeric import as_count
 from clrp.errors import located
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.benchmarks.figures import refuse_depot_service, timed_instance
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line, parse_id, reject_repeated_ids
@@ -17,7 +17,7 @@ from clrp.problem.vehicles import VehicleType
 _PLAIN, _PERIODIC, _MULTI_DEPOT, _SITE_DEPENDENT = range(4)
 
 
-def parse_cordeau(lines: list[Line], account: Account) -> Instance:
+def parse_cordeau(lines: list[Line], account: InputAccount) -> Instance:
     """`type vehicles customers t`; `duration capacity` for t depots or vehicle types; the sites."""
     header, *body = lines
     names = ("problem type", "number of vehicles", "number of customers", "number of depots")

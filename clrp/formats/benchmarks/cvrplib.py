@@ -12,10 +12,10 @@ from clrp.base import limits
 from clrp.base.decoding import PathLike
 from clrp.base.numeric import Floats
 from clrp.errors import InputError, listing
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.benchmarks.cvrplib_rules import (
     RULE_NAMES,
-    Network,
+    InstanceParts,
     add_fleets,
     add_times,
     further_loads,
@@ -45,7 +45,7 @@ _MOST_TRUNCATED = 3_000  # nodes: cutting distances off takes a matrix; publishe
 _UNROUNDED = ("MDVRPTW", "SDVRPTW", "HFVRP", "HFVRPTW")
 
 
-def parse_cvrplib(path: PathLike, lines: list[Line], account: Account) -> Instance:
+def parse_cvrplib(path: PathLike, lines: list[Line], account: InputAccount) -> Instance:
     document = parse_document(path, lines)
     try:
         instance = _instance(document, account)
@@ -103,7 +103,7 @@ def format_cvrplib(instance: Instance) -> bytes:
         return draft.read_bytes()
 
 
-def _instance(document: Document, account: Account) -> Instance:
+def _instance(document: Document, account: InputAccount) -> Instance:
     if not document.has("DEMAND") and any(map(document.has, ("LINEHAUL", "PICKUP_AND_DELIVERY"))):
         raise InputError("has pickups, but clrp models only deliveries, from a DEMAND_SECTION")
     for name in ("DIMENSION", "EDGE_WEIGHT_TYPE", "DEMAND_SECTION"):
@@ -131,7 +131,7 @@ def _instance(document: Document, account: Account) -> Instance:
     def place(node: int) -> dict[str, Any]:
         return {} if positions is None else dict(zip("xy", positions[node], strict=True))
 
-    network = Network(
+    network = InstanceParts(
         [Depot(node + 1, **place(node)) for node in homes],
         [
             Customer(k + 1, demand=demands[k][0], demands=further_loads(demands[k]), **place(k))
@@ -149,7 +149,7 @@ def _instance(document: Document, account: Account) -> Instance:
 
 
 def _published_travel(
-    document: Document, positions: list[list[float]] | None, order: list[int], account: Account
+    document: Document, positions: list[list[float]] | None, order: list[int], account: InputAccount
 ) -> Euclidean | Floats | None:
     """With times or a mixed fleet, EUC_2D is not rounded to whole numbers in published costs."""
     is_timed = "TIME_WINDOW_SECTION" in document.sections

@@ -6,7 +6,7 @@ from typing import Any
 
 from clrp.base.numeric import show
 from clrp.errors import InputError
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.benchmarks.figures import refuse_depot_service
 from clrp.formats.benchmarks.tsplib import Document
 from clrp.problem.instance import Customer, Depot
@@ -26,7 +26,7 @@ _FIGURES = {
 
 
 @dataclass
-class Network:
+class InstanceParts:
     """The arguments of `Instance`, apart from travel."""
 
     depots: list[Depot]
@@ -39,7 +39,7 @@ def further_loads(figures: list[float]) -> dict[str, float] | None:
     return {f"load{k}": amount for k, amount in enumerate(figures[1:], start=2)} or None
 
 
-def add_times(document: Document, network: Network, size: int, account: Account) -> None:
+def add_times(document: Document, network: InstanceParts, size: int, account: InputAccount) -> None:
     """The ids are the nodes' numbers."""
     if lines := document.sections.get("TIME_WINDOW_SECTION"):
         hours = _of_nodes(document, "TIME_WINDOW_SECTION", size, "earliest time", "latest time")
@@ -64,7 +64,9 @@ def add_times(document: Document, network: Network, size: int, account: Account)
         network.limits[name] = _amount(document, "DISTANCE") or None
 
 
-def add_fleets(document: Document, network: Network, cost_scale: float, account: Account) -> None:
+def add_fleets(
+    document: Document, network: InstanceParts, cost_scale: float, account: InputAccount
+) -> None:
     """Neighbouring vehicles that are alike make a type, so the types keep the vehicles' order."""
     keywords, homes = document.keywords, [depot.id for depot in network.depots]
     count = keywords["VEHICLES"].count("number of vehicles") if "VEHICLES" in keywords else None

@@ -14,7 +14,7 @@ from clrp.formats.files.limits import require_sites
 from clrp.formats.files.text import Line, parse_id, reject_repeated_ids
 from clrp.problem.instance import Customer, Depot, Instance
 from clrp.problem.plan import Id
-from clrp.problem.roads import Arc, Node, Roads
+from clrp.problem.roads import Arc, RoadNode, Roads
 
 _COUNTS = {"node": "nodes", "arc": "arcs", "noeud": "node-task", "hubs": "nbdepot"}
 
@@ -56,7 +56,7 @@ def parse_duhamel(path: PathLike, lines: list[Line]) -> Instance:
         raise InputError(f"{path}: expected one 'Truck' line, but found {len(entries['truck'])}")
     (truck,) = entries["truck"]
     nodes = [
-        Node(e.id("node"), *(e.number(axis) for axis in "xy" if "x" in e.values))
+        RoadNode(e.id("node"), *(e.number(axis) for axis in "xy" if "x" in e.values))
         for e in entries["node"]
     ]
     known = {node.id for node in nodes}

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.files.json_text import exact
 from clrp.problem.instance import Customer, Depot, Instance, has_times
 
@@ -19,7 +19,7 @@ def timed_instance(depots: list[Depot], customers: list[Customer], **others: Any
     return instance if has_times(instance) else replace(instance, speed=None)
 
 
-def refuse_depot_service(place: object, account: Account) -> None:
+def refuse_depot_service(place: object, account: InputAccount) -> None:
     account.refuse(place, "depot service", "clrp does not model a service at a depot")
 
 

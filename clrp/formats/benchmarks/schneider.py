@@ -4,7 +4,7 @@ from typing import Any
 
 from clrp.base.decoding import PathLike
 from clrp.errors import InputError, located
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.benchmarks.figures import customer_rows, depot_rows, vehicle
 from clrp.formats.files.json_text import dump_object, exact
 from clrp.formats.files.limits import require_sites
@@ -16,7 +16,7 @@ _KEYS = ("depots", "customers", "vehicle_capacity", "vehicle_costs", "name", "ty
 _SITE_KEYS = ("index", "x", "y", "capacity", "costs", "demand")
 
 
-def parse_schneider(path: PathLike, data: dict[str, Any], account: Account) -> Instance:
+def parse_schneider(path: PathLike, data: dict[str, Any], account: InputAccount) -> Instance:
     with located(str(path)):
         depot_entries, customer_entries, vehicle_capacity, route_cost = _fields(
             data, "depots", "customers", "vehicle_capacity", "vehicle_costs"

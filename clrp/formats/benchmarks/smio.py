@@ -5,7 +5,7 @@ from dataclasses import replace
 from clrp.base.decoding import PathLike
 from clrp.base.numeric import as_count, show
 from clrp.errors import InputError, located
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.benchmarks.akca import parse_customer, parse_depot
 from clrp.formats.benchmarks.figures import customer_rows, depot_rows, rows_text, vehicle
 from clrp.formats.files.limits import require_sites
@@ -19,7 +19,7 @@ _KEYS = ("CUSTOMERS", "DEPOTS", "VEHICLE_CAPACITY", "ROUTE_FIXED_COST", "DISTANC
 _TENTHS = Euclidean(rounding="nearest", decimals=1)
 
 
-def parse_smio(path: PathLike, lines: list[Line], account: Account) -> Instance:
+def parse_smio(path: PathLike, lines: list[Line], account: InputAccount) -> Instance:
     header, sections = _split(lines)
     for key in _KEYS:
         if key not in header:

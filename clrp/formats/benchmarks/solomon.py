@@ -4,7 +4,7 @@ from typing import Any
 
 from clrp.base.decoding import PathLike
 from clrp.errors import InputError, located
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.benchmarks.figures import refuse_depot_service, timed_instance
 from clrp.formats.files.limits import require_sites
 from clrp.formats.files.notation import is_number
@@ -15,7 +15,7 @@ _COLUMNS = ("x", "y", "demand", "ready time", "due date", "service time")
 _FIELDS = ("x", "y", "demand", "earliest", "latest", "service_time")
 
 
-def parse_solomon(path: PathLike, lines: list[Line], account: Account) -> Instance:
+def parse_solomon(path: PathLike, lines: list[Line], account: InputAccount) -> Instance:
     """Distances are exact, as in the published costs of heuristics."""
     start = next((k for k, line in enumerate(lines) if "CAPACITY" in map(str.upper, line.words)), 0)
     fleet, *rest = lines[start + 1 :] or lines

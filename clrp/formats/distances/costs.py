@@ -12,7 +12,7 @@ from clrp.errors import InputError, listing
 from clrp.formats.account import TableAccount
 from clrp.formats.distances.durations import Minutes
 from clrp.formats.distances.entries import Entries, first_trip
-from clrp.formats.distances.labels import Labels, Sites, marked_sites
+from clrp.formats.distances.labels import SiteLabels, Sites, marked_sites
 from clrp.formats.distances.matrix import read_matrix
 from clrp.formats.distances.pairs import names_pairs, read_pairs, repeats_labels
 from clrp.formats.distances.plausibility import (
@@ -36,7 +36,7 @@ class Context:
     """What reading a table of travel needs to know."""
 
     sites: Sites
-    labels: Callable[[], Labels]
+    labels: Callable[[], SiteLabels]
     ruler: Metric | None  # None unless every site has a position
     settings: Settings
     reading: Reading

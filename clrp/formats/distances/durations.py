@@ -6,7 +6,7 @@ import numpy as np
 
 from clrp.base.numeric import Floats
 from clrp.errors import InputError
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.distances.entries import first_trip
 from clrp.formats.distances.plausibility import doubt_minutes
 from clrp.formats.tables.settings import Settings
@@ -24,7 +24,7 @@ class Minutes:
 
 
 def with_minutes(
-    instance: Instance, given: Minutes, settings: Settings, account: Account
+    instance: Instance, given: Minutes, settings: Settings, account: InputAccount
 ) -> Instance:
     """The instance with these driving times. A trip that takes for ever becomes forbidden."""
     costs, depots, sites, place = instance.costs, len(instance.depots), instance.sites, given.place

@@ -24,7 +24,7 @@ def marked_sites(sites: Sites, marks: Iterable[object]) -> str:
     return listing(map(site_name, compress(sites, marks)))
 
 
-class Labels:
+class SiteLabels:
     """A label is an id, or one of a site's other `names`. A name that sites share is one place."""
 
     def __init__(self, sites: Sites, names: Sequence[Iterable[str]]) -> None:

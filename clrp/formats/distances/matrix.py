@@ -10,7 +10,7 @@ import numpy as np
 from clrp.base.numeric import Floats, Ints
 from clrp.errors import InputError, listing, located
 from clrp.formats.distances.entries import Entries, minutes_in, priced_by, to_cost, to_minutes
-from clrp.formats.distances.labels import Kind, Labels
+from clrp.formats.distances.labels import Kind, SiteLabels
 from clrp.formats.grids.grid import Cell, Grid
 from clrp.formats.tables.cells import Mark, Reading, counts, is_figure
 from clrp.formats.tables.header import HEADER_WITHIN
@@ -36,7 +36,7 @@ class _Frame:
 
 
 def read_matrix(
-    grid: Grid, labels: Labels, reading: Reading, reorder: Callable[[Floats], Ints], role: str
+    grid: Grid, labels: SiteLabels, reading: Reading, reorder: Callable[[Floats], Ints], role: str
 ) -> Entries | None:
     """None if the grid holds no matrix. `reorder` is for one whose labels tell nothing."""
     frames = list(_frames(grid, labels, (None, None)))
@@ -51,7 +51,7 @@ def read_matrix(
     return None if frame is None else _labelled(grid, labels, reading, frame, role)
 
 
-def _frames(grid: Grid, labels: Labels, kinds: tuple[Kind, Kind]) -> Iterator[_Frame]:
+def _frames(grid: Grid, labels: SiteLabels, kinds: tuple[Kind, Kind]) -> Iterator[_Frame]:
     """Costs and row numbers may look like ids, so every row and column with most of them counts."""
     down, across = (sum(k is None or isinstance(s, k) for s in labels.sites) for k in kinds)
     rows = enumerate(grid.rows[:HEADER_WITHIN])
@@ -72,7 +72,7 @@ def _frames(grid: Grid, labels: Labels, kinds: tuple[Kind, Kind]) -> Iterator[_F
             yield _Frame(header, edge, kinds, above, beside, complete)
 
 
-def _is_one_sided(frame: _Frame, labels: Labels) -> bool:
+def _is_one_sided(frame: _Frame, labels: SiteLabels) -> bool:
     """Whether one edge has only depots and the other only customers."""
     return all(
         labels.matches(cell, kind) or not labels.matches(cell)
@@ -81,7 +81,7 @@ def _is_one_sided(frame: _Frame, labels: Labels) -> bool:
     )
 
 
-def _merit(grid: Grid, labels: Labels, frame: _Frame) -> tuple[bool, float, bool, bool]:
+def _merit(grid: Grid, labels: SiteLabels, frame: _Frame) -> tuple[bool, float, bool, bool]:
     """True labels put zeros on the diagonal, run alike on both edges, and rarely count from 0."""
     columns = {k: c for c, cell in frame.above.items() for k in labels.matches(cell)}
     rows = {k: r for r, cell in frame.beside.items() for k in labels.matches(cell)}
@@ -91,7 +91,9 @@ def _merit(grid: Grid, labels: Labels, frame: _Frame) -> tuple[bool, float, bool
     return frame.complete, zeros, list(rows) == list(columns), not counting
 
 
-def _labelled(grid: Grid, labels: Labels, reading: Reading, frame: _Frame, role: str) -> Entries:
+def _labelled(
+    grid: Grid, labels: SiteLabels, reading: Reading, frame: _Frame, role: str
+) -> Entries:
     labels.prefer_ids([*frame.above.values(), *frame.beside.values()])
     with located(grid.locate(frame.header)):
         columns = labels.along(frame.above, frame.kinds[1])
@@ -131,7 +133,7 @@ def _square_block(grid: Grid, size: int) -> tuple[list[int], list[int]] | None:
 
 def _half_labelled(
     grid: Grid,
-    labels: Labels,
+    labels: SiteLabels,
     reading: Reading,
     rows: list[int],
     columns: list[int],

@@ -8,7 +8,7 @@ import numpy as np
 
 from clrp.base.numeric import Floats
 from clrp.formats.distances.entries import Entries, minutes_in, priced_by, to_cost, to_minutes
-from clrp.formats.distances.labels import Kind, Labels
+from clrp.formats.distances.labels import Kind, SiteLabels
 from clrp.formats.grids.grid import Cell, Grid
 from clrp.formats.tables.cells import Reading
 from clrp.formats.tables.header import Header, find_header, named_fields
@@ -30,7 +30,7 @@ def names_pairs(grid: Grid, reading: Reading, role: str) -> bool:
     return named_fields(titles, PAIRS).issuperset(_ENDS) and sum(map(bool, titles)) > 2
 
 
-def repeats_labels(grid: Grid, labels: Labels) -> bool:
+def repeats_labels(grid: Grid, labels: SiteLabels) -> bool:
     """Whether two columns hold sites over and over, as no edge of a matrix does."""
     sample = grid.rows[:400]
     columns = [[row[c] for row in sample] for c in range(min(len(grid.rows[0]), 30))]
@@ -41,7 +41,7 @@ def repeats_labels(grid: Grid, labels: Labels) -> bool:
 
 
 def read_pairs(
-    grid: Grid, labels: Labels, reading: Reading, role: str, timed: bool
+    grid: Grid, labels: SiteLabels, reading: Reading, role: str, timed: bool
 ) -> Entries | None:
     """None if no two columns hold sites. If the instance is `timed`, its times are read too."""
     is_costs = role == "distances"
@@ -79,7 +79,7 @@ def read_pairs(
 
 
 def _matrix(
-    table: Table, labels: Labels, finders: Sequence[Callable[[Cell], list[int]]], field: str
+    table: Table, labels: SiteLabels, finders: Sequence[Callable[[Cell], list[int]]], field: str
 ) -> Floats:
     convert = partial(to_cost, mark=table.mark(field))
     if field == _TIME:
@@ -107,7 +107,7 @@ def _matrix(
     return figures
 
 
-def _settle_ends(header: Header, labels: Labels) -> bool:
+def _settle_ends(header: Header, labels: SiteLabels) -> bool:
     """Titles tell which end each column of sites is. Failing that, the first is 'from'."""
 
     def share(column: int) -> float:
@@ -127,7 +127,7 @@ def _settle_ends(header: Header, labels: Labels) -> bool:
     return header.columns.keys() >= set(_ENDS)
 
 
-def _kind(table: Table, labels: Labels, end: str) -> Kind:
+def _kind(table: Table, labels: SiteLabels, end: str) -> Kind:
     """Under a title such as 'Warehouse', a label that two sites share is the depot."""
     cells = {table.cell(row, end) for row in table.rows}
     for role, kind in (("depots", Depot), ("customers", Customer)):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from clrp.base.numeric import Floats, Ints
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.distances.labels import Sites, marked_sites
 from clrp.formats.titles.units import conversion
 from clrp.problem.sites import Depot
@@ -20,7 +20,7 @@ def in_site_order(
     sites: Sites,
     ruler: Metric | None,
     order: str | None,
-    account: Account,
+    account: InputAccount,
     costs: Floats,
 ) -> Ints:
     """Each site's row in a matrix without labels. Only the user or the positions can tell."""
@@ -41,7 +41,7 @@ def in_site_order(
 
 
 def doubt_distances(
-    place: str, costs: Floats, unit: str | None, sites: Sites, account: Account
+    place: str, costs: Floats, unit: str | None, sites: Sites, account: InputAccount
 ) -> None:
     """No road is shorter than the great circle. A matrix with no unit may be one of prices."""
     ratios = _detours(costs, sites)
@@ -80,7 +80,7 @@ def _detours(costs: Floats, sites: Sites) -> Floats:
     return np.where((straight > 1) & np.isfinite(given), given / np.maximum(straight, 1), np.nan)
 
 
-def doubt_minutes(place: str, minutes: Floats, kilometres: Floats, account: Account) -> None:
+def doubt_minutes(place: str, minutes: Floats, kilometres: Floats, account: InputAccount) -> None:
     """For driving times that state no unit, beside the lengths of the same trips."""
     known = (kilometres > 1) & (kilometres < 1e9) & (minutes > 1e-9) & np.isfinite(minutes)
     if known.any():

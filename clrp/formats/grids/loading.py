@@ -23,7 +23,7 @@ class Reply:
 
 
 @dataclass(frozen=True)
-class Graph:
+class RoadGraph:
     """A road network of NetworkX's."""
 
     place: str
@@ -31,7 +31,7 @@ class Graph:
     is_file: bool = False
 
 
-def read_graph(path: PathLike) -> Graph:
+def read_graph(path: PathLike) -> RoadGraph:
     """From GraphML, which OSMnx and NetworkX save."""
     import networkx
 
@@ -39,7 +39,7 @@ def read_graph(path: PathLike) -> Graph:
         graph = networkx.read_graphml(io.BytesIO(read_bytes(path)), force_multigraph=True)
     except (SyntaxError, ValueError, LookupError, networkx.NetworkXError) as error:
         raise InputError(f"{path}: is not a readable GraphML file: {error}") from None
-    return Graph(str(path), graph, is_file=True)
+    return RoadGraph(str(path), graph, is_file=True)
 
 
 def read_grids(path: PathLike, encoding: str | None = None, role: str = "") -> list[Grid] | Reply:

@@ -8,7 +8,7 @@ from functools import cache
 from numbers import Real
 
 from clrp.errors import InputError
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.files.notation import is_number, marks_shown, parse_number
 from clrp.formats.files.text import parse_id
 from clrp.formats.grids.grid import Cell, Grid, UnsavedFormula
@@ -31,7 +31,7 @@ class Reading:
 
     decimal: str | None = None  # the decimal mark that the user names
     encoding: str | None = None
-    account: Account = field(default_factory=Account)
+    account: InputAccount = field(default_factory=InputAccount)
     studied: str = ""  # the words of any scenarios, which may name further columns
     _numbers: list[tuple[Grid, list[Cell]]] = field(default_factory=list)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from clrp.base.decoding import PathLike
 from clrp.base.signatures import is_report
 from clrp.errors import InputError
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.grids.grid import Grid
 from clrp.formats.grids.loading import Reply, read_grids
 from clrp.formats.tables.cells import Reading
@@ -47,7 +47,7 @@ class _Source:
     def is_table(self) -> bool:
         return not self.place.endswith((".json", ".txt"))
 
-    def is_ignored(self, account: Account) -> bool:
+    def is_ignored(self, account: InputAccount) -> bool:
         return account.ignores(self.place, self.name, Path(self.place).name)
 
     def fields(self, role: str, *, guessed: bool = False) -> set[str]:

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NoReturn
 
 from clrp.errors import InputError, listing
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.files.notation import is_number
 from clrp.formats.grids.grid import Cell, Grid, UnsavedFormula
 from clrp.formats.tables.cells import is_figure
@@ -67,7 +67,7 @@ class Header:
         grid: Grid,
         role: str,
         vocabulary: Vocabulary,
-        account: Account,
+        account: InputAccount,
         row: int | None = None,
     ) -> None:
         self.grid, self.role, self.account = grid, role, account

@@ -13,7 +13,7 @@ from functools import cache, partial
 
 from clrp.base.times import DAY, clock
 from clrp.errors import listing
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.grids.grid import Cell
 from clrp.formats.tables.cells import Mark, is_figure, to_number
 from clrp.formats.tables.moments import (
@@ -52,7 +52,7 @@ def add_hours(
     tables: Mapping[str, Table],
     records: Mapping[str, list[Record]],
     settings: Settings,
-    account: Account,
+    account: InputAccount,
 ) -> None:
     """Give the records `earliest` and `latest`."""
     windows = [window for role in tables for window in _windows(tables[role], records[role])]
@@ -144,7 +144,9 @@ def _moment(cell: Cell, mark: Mark, unit: str, is_month_first: bool) -> Moment:
     return to_moment(cell, mark, MINUTES[unit], is_month_first)
 
 
-def _is_month_first(windows: list[_Window], settings: Settings, account: Account) -> bool | None:
+def _is_month_first(
+    windows: list[_Window], settings: Settings, account: InputAccount
+) -> bool | None:
     if "date_order" in settings:
         return bool(settings.word("date_order") == "month-first")
     orders = date_orders(end[1] for window in windows for end in window.cells if end)
@@ -157,7 +159,7 @@ def _is_month_first(windows: list[_Window], settings: Settings, account: Account
     return orders == {"month-first"}
 
 
-def _count_days(windows: list[_Window], settings: Settings, account: Account) -> None:
+def _count_days(windows: list[_Window], settings: Settings, account: InputAccount) -> None:
     """Times with dates count from the first date, in one zone. Dates alone are no times."""
     ends = [end for window in windows for end in window.ends if end]
     if not (dated := [end.when for end in ends if end.when]):
@@ -197,7 +199,7 @@ def _count_days(windows: list[_Window], settings: Settings, account: Account) ->
         window.ends = tuple(map(counted, window.ends))
 
 
-def _settle(window: _Window, account: Account) -> bool:
+def _settle(window: _Window, account: InputAccount) -> bool:
     """Put the window into its record, and tell whether it runs overnight."""
     (first, last), header = window.ends, window.table.header
     opens, closes = first.minutes if first else 0.0, last.minutes if last else math.inf
@@ -222,7 +224,7 @@ def _settle(window: _Window, account: Account) -> bool:
 
 
 def _meet_depots(
-    customers: list[_Window], depots: list[Record], overnight: list[_Window], account: Account
+    customers: list[_Window], depots: list[Record], overnight: list[_Window], account: InputAccount
 ) -> None:
     """A window comes round every day, so take the one that the depots' hours can meet."""
     opens = min((depot.get("earliest", 0) for depot in depots), default=0)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
-from clrp.formats.account import Account, TableAccount
+from clrp.formats.account import InputAccount, TableAccount
 from clrp.formats.grids.grid import Cell
 from clrp.formats.tables.cells import counts, is_figure
 from clrp.formats.tables.header import LABELS, Header
@@ -62,7 +62,10 @@ def objection(title: object, cells: Iterable[Cell], role: str = "") -> str | Non
 
 
 def refuse_keys(
-    place: object, entries: Iterable[tuple[str, Cell]], account: Account, known: Iterable[str] = ()
+    place: object,
+    entries: Iterable[tuple[str, Cell]],
+    account: InputAccount,
+    known: Iterable[str] = (),
 ) -> None:
     """For the keys of a file, and the settings, that clrp does not know."""
     values: dict[str, list[Cell]] = {}

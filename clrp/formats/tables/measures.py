@@ -8,7 +8,7 @@ from functools import cache
 from clrp.base.numeric import as_amount
 from clrp.base.units import Units
 from clrp.errors import InputError
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.grids.grid import Cell
 from clrp.formats.tables.cells import Mark, is_figure, to_number
 from clrp.formats.tables.moments import MINUTES, to_span
@@ -34,7 +34,7 @@ _LEAST_METRES = {Kind.SPEED: 200, Kind.LENGTH: 1000}  # less is surely meant in 
 class Measures:
     """The instance's units are those of its demand and its distances, or else the first stated."""
 
-    def __init__(self, settings: Settings, account: Account, known: Units = _UNKNOWN) -> None:
+    def __init__(self, settings: Settings, account: InputAccount, known: Units = _UNKNOWN) -> None:
         self._settings, self._account, self._known = settings, account, known
         named = settings.word("load_unit") or known.load
         self.load: str | None = named and (unit_of(f"({named})").name or named)

@@ -22,7 +22,7 @@ _CHOICE = re.compile(r"(?i)(?:columns?|sheets?)(?:[\s._:]+(.+))?")
 _VALUE = ("value", "values", "wert")
 
 
-class Entry(NamedTuple):
+class SettingRow(NamedTuple):
     title: str  # with any unit that its row states
     cell: Cell
     place: str
@@ -31,7 +31,7 @@ class Entry(NamedTuple):
     is_option: bool = False
 
 
-class Settings(dict[str, Entry]):
+class Settings(dict[str, SettingRow]):
     """By name. Words are read at once, and figures once their units can be converted."""
 
     @classmethod
@@ -39,7 +39,7 @@ class Settings(dict[str, Entry]):
         settings = cls()
         for name, value in options.items():
             if value is not None:
-                settings._add(name, Entry(name, value, flag(name), is_option=True))
+                settings._add(name, SettingRow(name, value, flag(name), is_option=True))
         return settings
 
     def word(self, name: str) -> Any:
@@ -76,7 +76,7 @@ class Settings(dict[str, Entry]):
                     signs = (*map(currency_of, grid.rows[row]), grid.currencies.get((row, column)))
                     sign = next(filter(None, signs), None)
                     if name not in self:
-                        self._add(name, Entry(titles[name], cell, place, mark, sign))
+                        self._add(name, SettingRow(titles[name], cell, place, mark, sign))
         if not entries and sum(any(row) for row in grid.rows) > 1:
             account.refuse(grid.place, grid.name, "no row holds a setting's name and its value")
         reading.decimal = self.mark
@@ -87,7 +87,7 @@ class Settings(dict[str, Entry]):
             and all(map(str.__eq__, titles, titles.values()))
         )
 
-    def _add(self, name: str, entry: Entry) -> None:
+    def _add(self, name: str, entry: SettingRow) -> None:
         field = schema.SETTINGS[name]
         try:
             if field.kind == Kind.WORD:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from clrp.errors import InputError
-from clrp.formats.account import Account
+from clrp.formats.account import InputAccount
 from clrp.formats.files.text import loose_id
 from clrp.formats.grids.grid import Cell, Grid
 from clrp.formats.tables.header import find_header
@@ -34,7 +34,9 @@ def only(grid: Grid, condition: str) -> Grid:
     return _part(grid, found[1], found[:1], [condition.partition("=")[0]])
 
 
-def split_by_kind(grid: Grid, condition: str | None, account: Account) -> dict[str, Grid] | None:
+def split_by_kind(
+    grid: Grid, condition: str | None, account: InputAccount
+) -> dict[str, Grid] | None:
     """Both tables from one, if the condition or some column marks its depots.
 
     A column for each kind, such as 'Is depot' and 'Is customer', lets a site be both.

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from clrp.base.naming import Directory, Named, plainly
+from clrp.base.naming import Directory, plainly
+from clrp.base.wording import Named
 from clrp.formats.files.text import loose_id
 from clrp.formats.grids.grid import Cell
 from clrp.formats.tables.cells import to_text

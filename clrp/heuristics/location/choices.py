@@ -8,9 +8,9 @@ import numpy as np
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.heuristics.location.depot_sets import DepotSets
-from clrp.heuristics.location.entries import Entries
+from clrp.heuristics.location.entries import RaceQueue
 from clrp.heuristics.location.estimates import DepotSet
-from clrp.heuristics.location.grouped import Choice, choose_depots, rank_depots
+from clrp.heuristics.location.grouped import PricedSet, choose_depots, rank_depots
 from clrp.heuristics.location.ranking_time import RankingTime
 from clrp.heuristics.location.service import customer_costs
 
@@ -50,7 +50,7 @@ class DepotChoices:
         self._prices: dict[DepotSet, dict[int, float]] = {}
         self._ranking: list[DepotSet] = []
         self._count = 0  # of sets that were asked for
-        self._entries = Entries()
+        self._entries = RaceQueue()
 
     def completed(self, depots: DepotSet) -> DepotSet:
         return depots | self._given
@@ -98,10 +98,10 @@ class DepotChoices:
             return self._sets.estimate(depots)
         return self._estimates.get(depots, max(self._estimates.values(), default=math.inf))
 
-    def priced(self, depots: DepotSet) -> Choice:
+    def priced(self, depots: DepotSet) -> PricedSet:
         """Those that can send a vehicle, with any prices that the ranking found for them."""
         usable, prices = sorted(depots & self.able), self._prices.get(depots, {})
-        return Choice(np.array(usable), np.array([prices.get(i, 0.0) for i in usable]), math.inf)
+        return PricedSet(np.array(usable), np.array([prices.get(i, 0.0) for i in usable]), math.inf)
 
     def widened(self, depots: DepotSet, blamed: list[int]) -> DepotSet:
         """With a depot that suits the blamed customers, in place of another if no more may open."""
@@ -138,7 +138,7 @@ class DepotChoices:
             self._count = count
         return self._ranking
 
-    def _noted(self, choice: Choice) -> DepotSet:
+    def _noted(self, choice: PricedSet) -> DepotSet:
         depots = self.completed(frozenset(choice.depots.tolist()))
         self._estimates.setdefault(depots, choice.cost)
         self._prices[depots] = dict(zip(choice.depots.tolist(), choice.prices, strict=True))

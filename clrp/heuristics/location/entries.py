@@ -10,7 +10,7 @@ _HEAD_START = 4  # places: without them, the first in the queue would never fall
 _SETBACK = 3  # the factor on a set's place, for each race that it has had
 
 
-class Entries:
+class RaceQueue:
     """A loser may only have been unlucky, so it queues again, further back."""
 
     def __init__(self) -> None:

@@ -30,20 +30,20 @@ _NOBODY = -1
 _by_cost = attrgetter("cost")
 
 
-class Choice(NamedTuple):
+class PricedSet(NamedTuple):
     depots: Ints
     prices: Floats  # a unit of demand, at the depots that are full
     cost: float
 
 
-def choose_depots(arrays: Arrays, budget: Budget, generator: np.random.Generator) -> Choice:
+def choose_depots(arrays: Arrays, budget: Budget, generator: np.random.Generator) -> PricedSet:
     """One good set, from one local search."""
     return _Location(arrays, generator).improved(budget)
 
 
 def rank_depots(
     arrays: Arrays, budget: Budget, generator: np.random.Generator, count: int
-) -> list[Choice]:
+) -> list[PricedSet]:
     """At most `count` sets, best first: where several searches end, and the best's neighbours.
 
     Each search groups the customers anew and has its own markup, so that they end differently.
@@ -90,7 +90,7 @@ class _Location:
         self._seen: set[frozenset[int]] = set()
         self._work = 0
 
-    def improved(self, budget: Budget) -> Choice:
+    def improved(self, budget: Budget) -> PricedSet:
         """Add depots while that pays, then drop or swap each in turn, until nothing changes."""
         depots = self._cover()
         best = self.evaluate(depots, np.zeros(len(depots)), 5 * _ROUNDS)
@@ -132,13 +132,13 @@ class _Location:
         arrays = self._arrays
         return bool(arrays.largest_orders[depots].max(initial=-1) >= arrays.demands.max())
 
-    def neighbours(self, now: Choice, count: int, budget: Budget) -> list[Choice]:
+    def neighbours(self, now: PricedSet, count: int, budget: Budget) -> list[PricedSet]:
         """The sets that add, drop or swap one depot and look best."""
         leavers = (i for i in [_NOBODY, *now.depots.tolist()] if not budget.expired)
         moves = sorted((move for i in leavers for move in self._moves(now, i)), key=_by_cost)
         return [self.evaluate(move.depots, move.prices, 2 * _ROUNDS) for move in moves[:count]]
 
-    def _move(self, now: Choice, leaving: int) -> Choice | None:
+    def _move(self, now: PricedSet, leaving: int) -> PricedSet | None:
         """A cheaper choice that is without `leaving`, and has at most one new depot."""
         for move in self._moves(now, leaving):
             if move.cost < now.cost and frozenset(move.depots.tolist()) not in self._seen:
@@ -149,7 +149,7 @@ class _Location:
                     return trial
         return None
 
-    def _moves(self, now: Choice, leaving: int) -> list[Choice]:
+    def _moves(self, now: PricedSet, leaving: int) -> list[PricedSet]:
         """The best few such choices, each with a lower bound in place of its cost."""
         arrays, supply, stay = self._arrays, self._supply, now.depots != leaving
         if leaving in self._forced or (leaving != _NOBODY and stay.all()):
@@ -172,21 +172,21 @@ class _Location:
         self._work += len(paid) * (len(depots) + len(entering))
         bounds = without + self._opening_costs[entering] - found[0]
         moves = [
-            Choice(np.append(depots, entering[k]), np.append(prices, found[1, k]), bounds[k])
+            PricedSet(np.append(depots, entering[k]), np.append(prices, found[1, k]), bounds[k])
             for k in np.argsort(bounds, kind="stable")[: _TRIES * (4 if leaving == _NOBODY else 1)]
         ]
         if missing <= 0 and takes_any:
-            moves.append(Choice(depots, prices, without))
+            moves.append(PricedSet(depots, prices, without))
         return sorted(moves, key=_by_cost)
 
-    def evaluate(self, depots: Ints, prices: Floats, rounds: int) -> Choice:
+    def evaluate(self, depots: Ints, prices: Floats, rounds: int) -> PricedSet:
         self._seen.add(frozenset(depots.tolist()))
         costs, supply = self._service[depots].T, self._supply[depots]
         supply = supply + max(0, self._arrays.total_demand - supply.sum()) / len(depots)
         choices = np.tile(np.arange(len(depots)), (len(costs), 1))
         value, prices, looks = price_depots(costs, choices, self._demands, supply, prices, rounds)
         self._work += costs.size + looks
-        return Choice(depots, prices, value + self._opening_costs[depots].sum())
+        return PricedSet(depots, prices, value + self._opening_costs[depots].sum())
 
 
 def _sampled_costs(

@@ -15,7 +15,7 @@ from clrp.models.bounds.location import Charges, Location
 from clrp.models.lagrangian.assignment import Assignment
 from clrp.models.lagrangian.cutting import Cutting
 from clrp.models.lagrangian.multipliers import Certificate, Direction
-from clrp.models.lagrangian.relaxation import Priced, Relaxation
+from clrp.models.lagrangian.relaxation import PricedSources, Relaxation
 from clrp.models.lagrangian.schedule import Schedule
 
 FIRST_STEP = 0.25  # of a customer's scale: a larger one gets far sooner, and is noisier
@@ -29,13 +29,13 @@ _LEARNING = 0.8  # from other sources, at first: more tunes closed ones sooner, 
 _CUT_EVERY = 10  # turns: the flows need this long to show a cut's effect
 
 
-class Proof(NamedTuple):
+class WalkProof(NamedTuple):
     bound: float
     certificate: Certificate
     location: Location
 
     @classmethod
-    def of(cls, certificate: Certificate, location: Location) -> "Proof":
+    def of(cls, certificate: Certificate, location: Location) -> "WalkProof":
         lean = location._replace(served=np.zeros(0))
         return cls(certificate.constant + location.bound, certificate, lean)
 
@@ -43,7 +43,9 @@ class Proof(NamedTuple):
 class Ascent:
     """For the plans of one choice of sources, which must be able to serve every customer."""
 
-    def __init__(self, relaxation: Relaxation, choice: Choice, start: Proof | None = None) -> None:
+    def __init__(
+        self, relaxation: Relaxation, choice: Choice, start: WalkProof | None = None
+    ) -> None:
         self._relaxation, self._choice, (m, n) = relaxation, choice, relaxation.can_serve.shape
         multipliers = start.certificate.multipliers if start else relaxation.first_multipliers()
         self._now = multipliers.copy()
@@ -57,9 +59,9 @@ class Ascent:
         turns: int,
         first_step: float,
         budget: Budget,
-        report: Callable[[Proof], None],
+        report: Callable[[WalkProof], None],
         enough: Callable[[], float],
-    ) -> Proof | None:
+    ) -> WalkProof | None:
         """The steps shrink with the turns or with the time, whichever runs out first.
 
         It stops early at a bound above `enough`. Each better proof goes to `report` at once.
@@ -104,16 +106,16 @@ class Ascent:
             schedule.end_turn()
         return best
 
-    def _prove(self, choice: Choice, priced: Priced, budget: Budget) -> Proof:
+    def _prove(self, choice: Choice, priced: PricedSources, budget: Budget) -> WalkProof:
         relaxation = self._relaxation
         table = np.full(relaxation.can_serve.shape, np.inf)
         table[priced.sources] = priced.charges
         charges = Charges.of(table, np.full(len(relaxation.demands), np.inf), relaxation.demands)
         constant, kept = relaxation.constant(self._now), self._now.copy(np.float32)
         certificate = Certificate(constant, choice.opening_costs, charges, kept)
-        return Proof.of(certificate, self._assignment.settle(charges, choice, budget))
+        return WalkProof.of(certificate, self._assignment.settle(charges, choice, budget))
 
-    def _step_rebates(self, priced: Priced, step: float, learning: float) -> None:
+    def _step_rebates(self, priced: PricedSources, step: float, learning: float) -> None:
         now, sources, steps = self._now, priced.sources, step * self._relaxation.scales
         moves = steps * self._rebates.towards(priced.shares - priced.visits, sources)
         # Where sources must wait their turn, each learns a customer's rebate from those that
@@ -126,7 +128,7 @@ class Ascent:
             lacking = chances * priced.visits - priced.long_steps
             now.tilts[sources] += _TILT_STEP * steps * self._tilts.towards(lacking, sources)
 
-    def _step_fleets(self, priced: Priced, step: float) -> None:
+    def _step_fleets(self, priced: PricedSources, step: float) -> None:
         relaxation, now, sources = self._relaxation, self._now, priced.sources
         by_load, by_route, limits = (each[sources] for each in relaxation.sources.fleet_rows)
         loads, step = priced.shares @ relaxation.demands, step * relaxation.scales.mean()

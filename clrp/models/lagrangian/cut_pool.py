@@ -12,7 +12,7 @@ from scipy import sparse
 
 from clrp.base.numeric import Bools, Floats, Ints
 from clrp.models.lagrangian.pricing.far_arcs import Penalties
-from clrp.models.lagrangian.pricing.graph import Graph
+from clrp.models.lagrangian.pricing.graph import SparseGraph
 
 
 class CutPool(NamedTuple):
@@ -38,7 +38,7 @@ class CutPool(NamedTuple):
             np.append(self.amounts, np.zeros(new.shape[0])),
         )
 
-    def edges_within(self, graph: Graph, first: int = 0) -> Any:
+    def edges_within(self, graph: SparseGraph, first: int = 0) -> Any:
         """Cut × edge, sparse, for the cuts from `first` on."""
         members = self.members[first:]
         return members[:, graph.ends[:, 0]].multiply(members[:, graph.ends[:, 1]]).tocsr()

@@ -6,9 +6,9 @@ from scipy import sparse
 from clrp.base.numeric import Floats
 from clrp.models.lagrangian.cut_pool import CutPool
 from clrp.models.lagrangian.multipliers import Direction
-from clrp.models.lagrangian.pricing.graph import Graph
+from clrp.models.lagrangian.pricing.graph import SparseGraph
 from clrp.models.lagrangian.pricing.labels import Links
-from clrp.models.lagrangian.relaxation import Priced, Relaxation
+from clrp.models.lagrangian.relaxation import PricedSources, Relaxation
 from clrp.models.lagrangian.separation import Support, grown_sets
 
 _STEP = 2.0  # of a cut's amount, relative to its members' rebates
@@ -36,7 +36,7 @@ class Cutting:
         """On each edge of the graph."""
         return self.pool.amounts @ self._within
 
-    def step(self, priced: Priced, step: float) -> None:
+    def step(self, priced: PricedSources, step: float) -> None:
         pool, visits = self.pool, priced.openings @ priced.visits
         sizes = np.diff(pool.members.indptr)
         entries = pool.members @ visits - self._within @ priced.edges
@@ -76,7 +76,7 @@ class Cutting:
         usual = members @ self._relaxation.scales / np.diff(members.indptr)
         return np.maximum(usual, _CROSSING * costs / np.maximum(counts, 1))
 
-    def follow_graph(self, older: Graph) -> None:
+    def follow_graph(self, older: SparseGraph) -> None:
         self._flows = self._relaxation.graph.carried(older, self._flows, 0.0)
         self._within = self.pool.edges_within(self._relaxation.graph)
         self._scales = self._measure()

@@ -14,7 +14,7 @@ from clrp.compute.arrays import Arrays, IndexedRoute
 from clrp.compute.budget import Budget
 from clrp.models.bounds.depot_choice import Choice
 from clrp.models.bounds.location import bound_location
-from clrp.models.lagrangian.ascent import FIRST_STEP, FULL_TURNS, Ascent, Proof
+from clrp.models.lagrangian.ascent import FIRST_STEP, FULL_TURNS, Ascent, WalkProof
 from clrp.models.lagrangian.depot_node import (
     Children,
     DepotNode,
@@ -22,7 +22,7 @@ from clrp.models.lagrangian.depot_node import (
     most_in_doubt,
     split_on,
 )
-from clrp.models.lagrangian.pricing.layout import Layout
+from clrp.models.lagrangian.pricing.layout import Numbering
 from clrp.models.lagrangian.probing import Prober
 from clrp.models.lagrangian.relaxation import Relaxation
 from clrp.models.lagrangian.sources import affordable_sources, each_depot, merged_depots
@@ -49,7 +49,7 @@ def raise_route_bound(arrays: Arrays, board: Scoreboard, budget: Budget) -> None
         if root := branching.root(FULL_TURNS if arrays.m == 1 else _ROOT_TURNS, budget):
             branching.search(root)
         return
-    layout, (routes, planned) = Layout(arrays), _plan_of(arrays, board)
+    layout, (routes, planned) = Numbering(arrays), _plan_of(arrays, board)
     if sources := merged_depots(arrays, layout, planned, count, budget):
         ascent = Ascent(Relaxation(arrays, layout, sources, routes), sources.choice)
         ascent.run(
@@ -64,7 +64,7 @@ def raise_route_bound(arrays: Arrays, board: Scoreboard, budget: Budget) -> None
 class DepotBranching:
     def __init__(self, arrays: Arrays, board: Scoreboard, budget: Budget) -> None:
         self._arrays, self._board, self._budget = arrays, board, budget
-        layout, (routes, planned) = Layout(arrays), _plan_of(arrays, board)
+        layout, (routes, planned) = Numbering(arrays), _plan_of(arrays, board)
         self.relaxation = Relaxation(arrays, layout, each_depot(arrays, layout, planned), routes)
 
     def search(self, root: DepotNode) -> None:
@@ -148,10 +148,10 @@ class DepotBranching:
         limits = _LOCATION_STEPS, _LOCATION_MARGIN, self._board.tie_limit - certificate.constant
         choice = certificate.choice(node.choice)
         location = bound_location(certificate.charges, choice, parent.prices, self._budget, *limits)
-        return node._replace(proof=Proof.of(certificate, location), is_located=True)
+        return node._replace(proof=WalkProof.of(certificate, location), is_located=True)
 
     def _ascended(
-        self, node: DepotNode, report: Callable[[Proof], None], waiting: int
+        self, node: DepotNode, report: Callable[[WalkProof], None], waiting: int
     ) -> DepotNode:
         turns = min(max(_NODE_TURNS, _LONGER * node.turns), _MOST_TURNS)
         step = min(FIRST_STEP, _NODE_STEP * math.sqrt(turns / _NODE_TURNS))
@@ -169,7 +169,7 @@ class DepotBranching:
         enough = self._board.tie_limit - certificate.constant - location.constant
         return node._replace(choice=node.choice.fixed(location.values, enough))
 
-    def _tell(self, proof: Proof) -> None:
+    def _tell(self, proof: WalkProof) -> None:
         """Record what a proof for all plans says of each depot."""
         board, choice, values = self._board, Choice.of(self._arrays), proof.location.values
         board.raise_bound(proof.bound)

@@ -6,14 +6,14 @@ import numpy as np
 
 from clrp.base.numeric import Floats
 from clrp.models.bounds.depot_choice import Choice
-from clrp.models.lagrangian.ascent import Proof
+from clrp.models.lagrangian.ascent import WalkProof
 
 _USED = 0.02  # closing a depot that is open by less changes nothing
 
 
 class DepotNode(NamedTuple):
     choice: Choice
-    proof: Proof  # its certificate may be an ancestor's
+    proof: WalkProof  # its certificate may be an ancestor's
     is_located: bool  # otherwise, the proof's location is the parent's
     splits: int  # since the certificate was made
     turns: int  # of the last ascent on just these depots, or 0

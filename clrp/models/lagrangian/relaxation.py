@@ -14,9 +14,16 @@ from clrp.models.lagrangian.cut_pool import CutPool
 from clrp.models.lagrangian.multipliers import Multipliers
 from clrp.models.lagrangian.pricing.graph import first_graph
 from clrp.models.lagrangian.pricing.labels import MOST_COST
-from clrp.models.lagrangian.pricing.layout import Layout
+from clrp.models.lagrangian.pricing.layout import Numbering
 from clrp.models.lagrangian.pricing.load_grid import cells_for, load_grid
-from clrp.models.lagrangian.pricing.pricer import FEW_LANES, LANES, Costs, Offer, Pricer, far_arcs
+from clrp.models.lagrangian.pricing.pricer import (
+    FEW_LANES,
+    LANES,
+    Costs,
+    Offer,
+    WalkPricer,
+    far_arcs,
+)
 from clrp.models.lagrangian.pricing.rates import Flows
 from clrp.models.lagrangian.sources import Sources
 
@@ -41,7 +48,7 @@ class Service(NamedTuple):
     prices: Floats
 
 
-class Priced(NamedTuple):
+class PricedSources(NamedTuple):
     """Each array but the last two has a row for each priced source."""
 
     sources: Ints
@@ -64,7 +71,7 @@ class Relaxation:
     """Customers are numbered as in the layout. `routes` are those of a good plan, if any."""
 
     def __init__(
-        self, arrays: Arrays, layout: Layout, sources: Sources, routes: list[IndexedRoute]
+        self, arrays: Arrays, layout: Numbering, sources: Sources, routes: list[IndexedRoute]
     ) -> None:
         self.layout, self.sources, self.demands = layout, sources, arrays.demands[layout.order]
         self.can_serve = self.demands <= sources.largest_orders[:, None]
@@ -76,7 +83,7 @@ class Relaxation:
         self.sizes, self._limits = load_grid(self.demands, sources.vehicle_capacities, cells)
         self.graph = first_graph(arrays, layout, routes)
         self._places = sources.legs[0].argmin(axis=1)
-        self._pricers: list[Pricer] = []
+        self._pricers: list[WalkPricer] = []
 
         self._local, self._trips = _finite(self.graph.local_costs()), _finite(sources.nearest)
         route = self._trips.mean() + self._local.mean() * arrays.n / self.routes_needed or 1.0
@@ -119,7 +126,7 @@ class Relaxation:
 
     def price(
         self, multipliers: Multipliers, costs: Costs, chosen: Ints, service: Service, budget: Budget
-    ) -> Priced | None:
+    ) -> PricedSources | None:
         """None if time ran out, or if the costs overflowed, in which case the next try may do."""
         chosen, n = (
             chosen[np.lexsort((self._places[chosen], -self._limits[chosen]))],
@@ -172,7 +179,9 @@ class Relaxation:
         edges = np.sum([flows.edges for flows in done], axis=0)
         arcs = np.vstack([flows.far_arcs[: flows.counts[0]] for flows in done])
         openings = service.openings[chosen]
-        return Priced(chosen, openings, charges, shares, walks, visits, long_steps, edges, arcs)
+        return PricedSources(
+            chosen, openings, charges, shares, walks, visits, long_steps, edges, arcs
+        )
 
     def _groups(self, chosen: Ints) -> Iterator[slice]:
         limits, first = self._limits[chosen], 0
@@ -184,10 +193,10 @@ class Relaxation:
         states = len(self.sizes) * (1 + int(self._limits.max())) * len(self.sources.legs)
         return max(1, _MOST_STATES // (states + _BLOCK_STATES * len(self.sizes)))
 
-    def _new_pricer(self) -> Pricer:
+    def _new_pricer(self) -> WalkPricer:
         is_narrow = len(self._limits) <= FEW_LANES and len(self.sizes) >= _FEW_LANES_FROM
         levels, directions = int(self._limits.max()) + 1, len(self.sources.legs)
-        return Pricer(self.sizes, levels, FEW_LANES if is_narrow else LANES, directions)
+        return WalkPricer(self.sizes, levels, FEW_LANES if is_narrow else LANES, directions)
 
 
 def _finite(costs: Floats) -> Floats:

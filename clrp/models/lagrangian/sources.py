@@ -11,7 +11,7 @@ from clrp.compute.budget import Budget
 from clrp.compute.neighbours import nearest
 from clrp.models.bounds.depot_choice import Choice
 from clrp.models.lagrangian.fleet_rows import FleetRows, fleet_rows
-from clrp.models.lagrangian.pricing.layout import Layout
+from clrp.models.lagrangian.pricing.layout import Numbering
 from clrp.models.lagrangian.pricing.load_grid import count_states
 from clrp.models.lagrangian.pricing.pricer import FEW_LANES, LANES
 
@@ -43,7 +43,7 @@ def affordable_sources(arrays: Arrays, seconds: float) -> int:
     return min(count, arrays.m) if arrays.is_large else arrays.m
 
 
-def each_depot(arrays: Arrays, layout: Layout, planned: Ints) -> Sources:
+def each_depot(arrays: Arrays, layout: Numbering, planned: Ints) -> Sources:
     legs = _legs(arrays, layout, np.arange(arrays.m))
     nearest_trips = _nearest_trips(arrays, layout, planned)
     if arrays.is_large and arrays.m > LANES:
@@ -55,7 +55,7 @@ def each_depot(arrays: Arrays, layout: Layout, planned: Ints) -> Sources:
 
 
 def merged_depots(
-    arrays: Arrays, layout: Layout, planned: Ints, count: int, budget: Budget
+    arrays: Arrays, layout: Numbering, planned: Ints, count: int, budget: Budget
 ) -> Sources | None:
     """Groups of neighbouring depots, or None if time runs out.
 
@@ -101,12 +101,12 @@ def merged_depots(
     )
 
 
-def _legs(arrays: Arrays, layout: Layout, depots: Ints) -> list[Floats]:
+def _legs(arrays: Arrays, layout: Numbering, depots: Ints) -> list[Floats]:
     out = arrays.between(depots[:, None], layout.sites)
     return [out] if layout.is_symmetric else [out, arrays.between(layout.sites, depots[:, None])]
 
 
-def _nearest_trips(arrays: Arrays, layout: Layout, planned: Ints) -> Floats:
+def _nearest_trips(arrays: Arrays, layout: Numbering, planned: Ints) -> Floats:
     trips = np.full(arrays.n, np.inf)
     for part in batches(len(planned), arrays.n):
         legs, fixed = _legs(arrays, layout, planned[part]), arrays.route_costs[planned[part], None]

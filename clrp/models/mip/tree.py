@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 
 from clrp.compute.budget import Budget
 from clrp.models.mip.program import Box
-from clrp.runtime.depot_bounds import Case
+from clrp.runtime.depot_bounds import DepotCase
 from clrp.runtime.scoreboard import Scoreboard
 
 Node = TypeVar("Node")
@@ -29,7 +29,7 @@ class Tree(Generic[Node]):
     def __init__(self, board: Scoreboard, *, dive: bool, opened: Callable[[Node], Box]) -> None:
         """`opened` gives a node's limits on the openings."""
         self._board, self._dive, self._opened = board, dive, opened
-        self._closed: dict[bytes, Case] = {}  # the lowest, for each choice of depots
+        self._closed: dict[bytes, DepotCase] = {}  # the lowest, for each choice of depots
         self._open: list[tuple[float, int, Node]] = []
         self._in_hand: dict[int, tuple[float, Node]] = {}  # by thread
         self._changes = threading.Condition()
@@ -189,9 +189,9 @@ class Tree(Generic[Node]):
             cases = [self._case(*each) for each in nodes]
             self._board.depots.divide([*cases, *self._closed.values()])
 
-    def _case(self, bound: float, node: Node) -> Case:
+    def _case(self, bound: float, node: Node) -> DepotCase:
         lower, upper = self._opened(node)
-        return Case(bound, lower > 0.5, upper > 0.5)
+        return DepotCase(bound, lower > 0.5, upper > 0.5)
 
     def _push(self, nodes: list[tuple[float, Node]]) -> None:
         for bound, node in nodes:

@@ -8,7 +8,7 @@ from clrp.accounts import Account, Trip
 from clrp.base.times import clock
 from clrp.base.wording import counted, figure, money, one_line, quantity, recurring
 from clrp.reports.changes import Changes
-from clrp.reports.layout import GREY, Layout
+from clrp.reports.layout import GREY, MapLayout
 from clrp.reports.ledger import Ledger
 from clrp.reports.maps import outlines
 from clrp.reports.maps.canvas import Canvas
@@ -25,7 +25,7 @@ _REACH = 2.0  # spans from the centre that they cover: enough for a wide window 
 
 class LargeMap:
     def __init__(self, ledger: Ledger, changes: Changes | None, tiles: Tiles | None) -> None:
-        self.layout = layout = Layout(ledger)
+        self.layout = layout = MapLayout(ledger)
         self._ledger, self._changes, self._tiles = ledger, changes, tiles
         self.actions = changes.actions if changes else {}
         everything = np.vstack([layout.points, *layout.lines.values()])

@@ -10,7 +10,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 
 from clrp.reports.changes import changes_of
-from clrp.reports.layout import CLOSING, FAINT, GREY, INK, Layout
+from clrp.reports.layout import CLOSING, FAINT, GREY, INK, MapLayout
 from clrp.reports.ledger import Ledger
 from clrp.reports.maps import outlines
 from clrp.reports.maps.labels import Label, depot_label, leader, place, ranked
@@ -26,7 +26,7 @@ class MapPlot:
     """It draws the plan at once. `finish` adds what depends on the final size of the axes."""
 
     def __init__(self, axes: Axes, ledger: Ledger) -> None:
-        self._axes, self._ledger, self._layout = axes, ledger, Layout(ledger)
+        self._axes, self._ledger, self._layout = axes, ledger, MapLayout(ledger)
         changes = changes_of(ledger)
         self._actions = changes.actions if changes else {}
         self._draw_routes()

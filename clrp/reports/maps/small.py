@@ -7,7 +7,7 @@ import numpy as np
 from markupsafe import Markup
 
 from clrp.reports.frame import render
-from clrp.reports.layout import Layout, depot_colour
+from clrp.reports.layout import MapLayout, depot_colour
 from clrp.reports.ledger import Ledger
 from clrp.reports.maps import outlines
 from clrp.reports.maps.canvas import Canvas
@@ -30,7 +30,7 @@ def small_maps(results: Sequence[Result]) -> list[Markup]:
     if not results:
         return []
     ledgers = [Ledger(result) for result in results]
-    layouts = [Layout(ledger) for ledger in ledgers]
+    layouts = [MapLayout(ledger) for ledger in ledgers]
     everything = np.vstack([layout.points for layout in layouts])
     canvas = Canvas(everything, all(layout.geographic for layout in layouts), _ROOM, 1)
     opened = dict.fromkeys(str(depot) for result in results for depot in result.open_depots)
@@ -55,7 +55,7 @@ def small_map_note(result: Result) -> str:
 
 
 def _drawn(
-    ledger: Ledger, layout: Layout, canvas: Canvas, colours: dict[str, str], frame: list[float]
+    ledger: Ledger, layout: MapLayout, canvas: Canvas, colours: dict[str, str], frame: list[float]
 ) -> dict[str, Any]:
     points, m = canvas.placed(layout.points), len(ledger.accounts)
     names = [shortened(account.name) for account in ledger.open_accounts]

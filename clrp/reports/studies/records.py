@@ -15,7 +15,7 @@ from clrp.result import Result, reading_lines, reading_notes
 from clrp.studies.alternatives import RunnersUp
 from clrp.studies.differences import differences
 from clrp.studies.phrases import site_names
-from clrp.studies.regret import Regrets, Row
+from clrp.studies.regret import RegretRow, Regrets
 from clrp.studies.scenario_findings import (
     change_from,
     letter,
@@ -35,7 +35,7 @@ def regrets_of(study: Scenarios) -> Regrets:
     return Regrets(study.results, study.networks, study.today)
 
 
-def network_label(regrets: Regrets, row: Row) -> str:
+def network_label(regrets: Regrets, row: RegretRow) -> str:
     names = ", ".join(site_names(regrets.base.instance, row.network)) or "no depot"
     return names + " (today)" * (row.network == regrets.today)
 
@@ -148,7 +148,7 @@ def _scenario_records(study: Scenarios) -> list[tuple[dict[str, Any], Result]]:
     return [(record(*pair), pair[1]) for pair in study.results.items()]
 
 
-def _network_fields(regrets: Regrets, row: Row) -> dict[str, Any]:
+def _network_fields(regrets: Regrets, row: RegretRow) -> dict[str, Any]:
     return {
         "network": letter(regrets, row),
         "depots": row.network,
@@ -158,7 +158,7 @@ def _network_fields(regrets: Regrets, row: Row) -> dict[str, Any]:
     }
 
 
-def _cell_records(regrets: Regrets, row: Row) -> list[dict[str, Any]]:
+def _cell_records(regrets: Regrets, row: RegretRow) -> list[dict[str, Any]]:
     return [
         {
             "scenario": name,

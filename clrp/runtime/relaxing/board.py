@@ -6,8 +6,8 @@ from functools import lru_cache
 from clrp.base.numeric import Floats
 from clrp.compute.budget import Clock
 from clrp.problem.plan import Plan
-from clrp.runtime.depot_bounds import Case, DepotFindings
-from clrp.runtime.relaxing.relaxation import Relaxation
+from clrp.runtime.depot_bounds import DepotCase, DepotFindings
+from clrp.runtime.relaxing.relaxation import RuleRelaxation
 from clrp.runtime.scoreboard import Review, Scoreboard
 
 
@@ -20,7 +20,7 @@ class RelaxedBoard(Scoreboard):
 
     is_relaxed = True
 
-    def __init__(self, relaxation: Relaxation, board: Scoreboard) -> None:
+    def __init__(self, relaxation: RuleRelaxation, board: Scoreboard) -> None:
         self._relaxation, self._board = relaxation, board
         super().__init__(relaxation.arrays, Clock())
         self.warnings, self.tally = board.warnings, board.tally
@@ -80,7 +80,7 @@ class RelaxedBoard(Scoreboard):
 class _RelaxedFindings(DepotFindings):
     """A plan and its image open the same depots."""
 
-    def __init__(self, relaxation: Relaxation, findings: DepotFindings) -> None:
+    def __init__(self, relaxation: RuleRelaxation, findings: DepotFindings) -> None:
         self._constant, self._unit = relaxation.constant, relaxation.unit
         self._findings: DepotFindings | None = None
         super().__init__(relaxation.arrays)
@@ -98,7 +98,7 @@ class _RelaxedFindings(DepotFindings):
         if self._findings:
             self._findings.set_sum(self._constant + self._unit * constant, self._unit * values)
 
-    def divide(self, cases: Iterable[Case]) -> None:
+    def divide(self, cases: Iterable[DepotCase]) -> None:
         super().divide(listed := list(cases))
         if self._findings:
             self._findings.divide(

@@ -38,7 +38,7 @@ _ERROR = 1e-12  # of rounding, as a share of a cost
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class RuleRelaxation:
     """A plan costs at least `constant`, plus `unit` times its image's cost with the surcharges."""
 
     arrays: Arrays
@@ -63,7 +63,7 @@ class Relaxation:
         return self._ruled.fleet_plan((fleets[g], stops) for g, stops in self.arrays.routes(plan))
 
 
-def relax(arrays: Arrays, reach: Reach) -> Relaxation | None:
+def relax(arrays: Arrays, reach: Reach) -> RuleRelaxation | None:
     """None if some customer cannot be served. There must be a customer and a fleet."""
     rules, everyone = arrays.rules, np.arange(arrays.n)
     keeps_depots = not (reach.fits_tables and _has_only_fleets_to_choose(arrays))
@@ -109,7 +109,9 @@ def relax(arrays: Arrays, reach: Reach) -> Relaxation | None:
     if able is not None and (table > least).any():
         classic.surcharges = (table - least) / unit
     opening = 0.0 if keeps_depots else _least_opening(arrays)
-    return Relaxation(classic, least, opening, unit * (1 - _ERROR), groups, keeps_depots, arrays)
+    return RuleRelaxation(
+        classic, least, opening, unit * (1 - _ERROR), groups, keeps_depots, arrays
+    )
 
 
 def _has_only_fleets_to_choose(arrays: Arrays) -> bool:

@@ -22,7 +22,7 @@ from clrp.heuristics.sisr.granular.annealer import RegionAnnealer
 from clrp.heuristics.sisr.granular.draft import Draft
 from clrp.heuristics.sisr.resources.annealer import ResourceKernel
 from clrp.heuristics.sisr.route_table import empty_table
-from clrp.runtime.depot_bounds import Case, DepotFindings
+from clrp.runtime.depot_bounds import DepotCase, DepotFindings
 from tests.rule_support import RULE_BENCHMARKS, additive_instance, clean_tables, tiny_ruled_instance
 from tests.soundness.brute_force import ruled_brute_force
 from tests.support import SHARED, needs_benchmarks
@@ -136,7 +136,7 @@ def test_a_set_that_the_bound_hints_at_races_whatever_its_estimate(monkeypatch):
 def test_the_hints_are_the_lowest_cases_that_leave_no_depot_undecided():
     findings, some = DepotFindings(Arrays(shops(40))), np.tri(6, dtype=bool)
     bounds = [(9, 0, 0), (1, 0, 5), (7, 1, 1), (6, 1, 1), (8, 2, 2)]
-    findings.divide(Case(bound, some[must], some[may]) for bound, must, may in bounds)
+    findings.divide(DepotCase(bound, some[must], some[may]) for bound, must, may in bounds)
     assert findings.lowest_sets() == [{0, 1}, {0, 1, 2}]
 
 

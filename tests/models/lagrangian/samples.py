@@ -7,7 +7,7 @@ from scipy import sparse
 
 import clrp
 from clrp.compute.budget import Budget, Clock
-from clrp.models.lagrangian.pricing.layout import Layout
+from clrp.models.lagrangian.pricing.layout import Numbering
 from clrp.models.lagrangian.relaxation import Relaxation, Service
 from clrp.models.lagrangian.sources import each_depot
 
@@ -41,7 +41,7 @@ def clustered(seed, n, demands, vehicle_capacity, m=3):
 
 
 def relaxed(arrays):
-    layout = Layout(arrays)
+    layout = Numbering(arrays)
     return Relaxation(arrays, layout, each_depot(arrays, layout, np.arange(arrays.m)), [])
 
 

@@ -14,8 +14,8 @@ from clrp.heuristics.randomness import random_state
 from clrp.heuristics.sisr.granular.annealing import anneal
 from clrp.heuristics.sisr.granular.decomposition import Region, decompose
 from clrp.heuristics.sisr.granular.draft import Draft
-from clrp.heuristics.sisr.granular.linking import MOST_TABULATED, Linker, Outcome
-from clrp.heuristics.sisr.granular.schedule import Schedule, for_improving, for_mending
+from clrp.heuristics.sisr.granular.linking import MOST_TABULATED, Linker, RegionPlan
+from clrp.heuristics.sisr.granular.schedule import Cooling, for_improving, for_mending
 from clrp.heuristics.sisr.pace import seconds_to_anneal
 
 # Smaller regions keep more threads busy, but part more customers from their neighbours. Their
@@ -32,7 +32,7 @@ _MENDING_LENGTHS = (5, 500)  # iterations a customer, for the first attempt and 
 
 
 class _Round(NamedTuple):
-    schedule: Schedule
+    schedule: Cooling
     progress: tuple[float, float]  # along the schedule, as the round begins and as it ends
     length: float  # iterations a customer
     is_mending: bool = False
@@ -112,12 +112,12 @@ class RegionAnnealer:
 
     def _run(
         self, draft: Draft, work: _Round, region: Region, generator: np.random.Generator
-    ) -> tuple[Outcome, int]:
+    ) -> tuple[RegionPlan, int]:
         """Anneal one region in this thread, and count the iterations."""
         faulty = draft.faulty_routes[region.routes]
         if self.budget.expired or (work.is_mending and not faulty.any()):
             prices = draft.route_prices[region.routes], draft.depot_prices[region.depots]
-            return Outcome(region.tour, *prices), 0
+            return RegionPlan(region.tour, *prices), 0
         plan, begins = self._linker.link(draft, region, generator)
         status, centres, random = plan.status[0], plan.centres, random_state(generator)
         if work.is_mending:

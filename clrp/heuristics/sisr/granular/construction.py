@@ -12,7 +12,7 @@ from clrp.compute.evaluation import to_tour
 from clrp.compute.loads import safe_limit
 from clrp.compute.neighbours import nearest
 from clrp.heuristics.location.depot_prices import price_depots, reserves
-from clrp.heuristics.location.grouped import Choice
+from clrp.heuristics.location.grouped import PricedSet
 from clrp.heuristics.location.service import capped, customer_costs
 from clrp.heuristics.sisr.granular.draft import Draft
 
@@ -21,7 +21,7 @@ _ROUNDS = 100  # of pricing full depots: more leave less overload to mend, but d
 _NEIGHBOURS = 12  # routes that one may join: more make each round slower, and need fewer rounds
 
 
-def first_draft(arrays: Arrays, choice: Choice, rules: AdditiveRules | None = None) -> Draft:
+def first_draft(arrays: Arrays, choice: PricedSet, rules: AdditiveRules | None = None) -> Draft:
     homes = _assign(arrays, choice)
     routes = [
         (i, stops)
@@ -33,7 +33,7 @@ def first_draft(arrays: Arrays, choice: Choice, rules: AdditiveRules | None = No
     return Draft.of(arrays, to_tour(routes, arrays.m), choice.depots, rules)
 
 
-def _assign(arrays: Arrays, choice: Choice) -> Ints:
+def _assign(arrays: Arrays, choice: PricedSet) -> Ints:
     """Each customer's depot. Those with most to lose from their second choice go first."""
     depots, demands = choice.depots, arrays.demands
     costs, choices = _shortlists(arrays, choice)
@@ -60,7 +60,7 @@ def _assign(arrays: Arrays, choice: Choice) -> Ints:
     return homes
 
 
-def _shortlists(arrays: Arrays, choice: Choice) -> tuple[Floats, Ints]:
+def _shortlists(arrays: Arrays, choice: PricedSet) -> tuple[Floats, Ints]:
     shape = arrays.n, min(_CHOICES, len(choice.depots))
     costs, choices = np.zeros(shape), np.zeros(shape, np.int64)
     for part in batches(arrays.n, len(choice.depots)):

@@ -11,7 +11,7 @@ from clrp.compute.additive import AdditiveRules, are_additive
 from clrp.compute.arrays import Arrays
 from clrp.compute.budget import Budget
 from clrp.heuristics.location.estimates import DepotSet
-from clrp.heuristics.location.grouped import Choice
+from clrp.heuristics.location.grouped import PricedSet
 from clrp.heuristics.sisr.candidate import Candidate
 from clrp.heuristics.sisr.granular.annealer import FIRST_SPEED, RegionAnnealer
 from clrp.heuristics.sisr.granular.construction import first_draft
@@ -30,7 +30,7 @@ class GranularKernel:
         budget: Budget,
         pool: Executor,
         limit: float,
-        priced: Callable[[DepotSet], Choice],
+        priced: Callable[[DepotSet], PricedSet],
     ) -> None:
         """`priced` gives the usable depots of a set, with what is known of their prices."""
         self.arrays, self.budget, self._priced = arrays, budget, priced

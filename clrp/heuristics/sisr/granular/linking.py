@@ -35,7 +35,7 @@ _BAN = 1000  # in dear routes, for a visit that breaks a tie
 _NO_MATRIX = np.zeros((0, 0))
 
 
-class Outcome(NamedTuple):
+class RegionPlan(NamedTuple):
     tour: Nodes
     route_prices: Floats
     depot_prices: Floats
@@ -124,7 +124,7 @@ class Linker:
         _load(plan, local[tour[begins]])
         return plan, begins
 
-    def unlink(self, plan: LinkedPlan, region: Region, begins: Ints) -> Outcome:
+    def unlink(self, plan: LinkedPlan, region: Region, begins: Ints) -> RegionPlan:
         nodes, tour, status = plan.nodes, region.tour, plan.status[0]
         order = np.zeros(len(nodes), np.uint32)
         order = order[: _list_nodes(nodes, status.first_head, status.first_depot, order)]
@@ -139,7 +139,7 @@ class Linker:
         places = np.repeat(firsts - sizes.cumsum() + sizes, sizes) + np.arange(sizes.sum())
         tour = np.append(tour, region.depots)[places].astype(np.int32)
         prices = np.column_stack([nodes["price"], *([plan.limits.prices] if plan.limits else [])])
-        return Outcome(tour, prices[heads], nodes["price"][status.first_depot :])
+        return RegionPlan(tour, prices[heads], nodes["price"][status.first_depot :])
 
     def _begins(self, tour: Nodes, generator: np.random.Generator) -> Ints:
         """Where each node begins. If the matrix would be too large, far stretches stay whole."""

@@ -21,7 +21,7 @@ _FINEST_GRAIN = 0.04  # of the mean demand: a finer one fits tight loads sooner,
 _PRICE_STEP = 6.0  # temperatures for a mean demand: longer steps learn faster, but overshoot
 
 
-class Schedule(NamedTuple):
+class Cooling(NamedTuple):
     first_temperature: float
     last_temperature: float
     elasticities: tuple[float, ...]  # at each of the stages
@@ -36,7 +36,7 @@ class Schedule(NamedTuple):
         return temperature, temperature / elasticity**2, price_step
 
 
-def for_improving(draft: Draft, spacing: float, iterations: float) -> Schedule:
+def for_improving(draft: Draft, spacing: float, iterations: float) -> Cooling:
     arrays, leg = draft.arrays, _typical_leg(draft, spacing)
     mean, share = arrays.demands.mean() or 1.0, min(1.0, iterations / (_MELTING_LENGTH * arrays.n))
     vehicle = arrays.vehicle_capacities[draft.depots].max() or 1.0
@@ -45,16 +45,16 @@ def for_improving(draft: Draft, spacing: float, iterations: float) -> Schedule:
     widest = share * min(_WIDEST_IN_DEMANDS * mean, _WIDEST_IN_VEHICLES * vehicle)
     later = [grains * _grain(arrays) for grains in _IN_GRAINS]
     elasticities = max(widest, later[0]), *later
-    return Schedule(leg * max(share * _HOT, _COLD), leg * _COLD, elasticities, mean)
+    return Cooling(leg * max(share * _HOT, _COLD), leg * _COLD, elasticities, mean)
 
 
-def for_mending(draft: Draft, spacing: float, attempt: int) -> Schedule:
+def for_mending(draft: Draft, spacing: float, attempt: int) -> Cooling:
     """Each attempt is warmer. Every other one is elastic, and the rest are rigid throughout."""
     arrays, leg = draft.arrays, _typical_leg(draft, spacing)
     mean, grain = arrays.demands.mean() or 1.0, _grain(arrays)
     rigid = _IN_GRAINS[-1] * min(grain, draft.violation)
     earlier = (mean, _IN_GRAINS[0] * grain, _IN_GRAINS[1] * grain) if attempt % 2 else (rigid,) * 3
-    return Schedule(leg * min(0.1 * (1 + attempt), _HOT), leg * _COLD, (*earlier, rigid), mean)
+    return Cooling(leg * min(0.1 * (1 + attempt), _HOT), leg * _COLD, (*earlier, rigid), mean)
 
 
 def _typical_leg(draft: Draft, spacing: float) -> float:

@@ -12,7 +12,7 @@ from clrp.heuristics.sisr.resources.penalties import KINDS, adapt_price, route_p
 from clrp.heuristics.sisr.resources.recreate import reinsert
 from clrp.heuristics.sisr.resources.reshaping import MOVES, TAILS, reshape
 from clrp.heuristics.sisr.resources.ruin import order_waiting, remove_strings
-from clrp.heuristics.sisr.resources.state import LinkedPlan, fresh_slot, head_of, refresh, settle
+from clrp.heuristics.sisr.resources.state import TimedPlan, fresh_slot, head_of, refresh, settle
 from clrp.heuristics.sisr.route_table import RouteTable
 
 # `cooling` is the temperature's factor an iteration, and prices adapt after each `period`. A chain
@@ -34,7 +34,7 @@ _FAULT_LOOKS = 3  # at random customers, for one whose route breaks a rule: more
 
 
 @lean_kernel
-def load_tour(network: Network, plan: LinkedPlan, tour: Nodes) -> None:
+def load_tour(network: Network, plan: TimedPlan, tour: Nodes) -> None:
     """Add these routes to an empty plan. Each begins with -1 less its fleet."""
     links, node, head, fleet = plan.links, wide(0), wide(0), wide(0)
     for place in range(len(tour)):
@@ -49,7 +49,7 @@ def load_tour(network: Network, plan: LinkedPlan, tour: Nodes) -> None:
 
 
 @kernel_step
-def _centre(plan: LinkedPlan, is_stuck: bool, random: RandomState) -> int:
+def _centre(plan: TimedPlan, is_stuck: bool, random: RandomState) -> int:
     centre = wide(0)
     for _ in range(_FAULT_LOOKS if is_stuck else 1):
         centre = wide(plan.centres[below(random, len(plan.centres))])
@@ -60,7 +60,7 @@ def _centre(plan: LinkedPlan, is_stuck: bool, random: RandomState) -> int:
 
 @kernel_step
 def _perturb(
-    network: Network, plan: LinkedPlan, centre: int, allowance: float, random: RandomState
+    network: Network, plan: TimedPlan, centre: int, allowance: float, random: RandomState
 ) -> bool:
     """Make a random edit, and return whether it adds no more than the allowance."""
     status, terms, choice = plan.status[0], network.terms[0], uniform(random)
@@ -95,7 +95,7 @@ def _perturb(
 @lean_kernel
 def anneal(
     network: Network,
-    plan: LinkedPlan,
+    plan: TimedPlan,
     chains: Records,
     table: RouteTable,
     best_tour: Nodes,
@@ -136,7 +136,7 @@ def anneal(
 
 
 @lean_kernel
-def write_tour(plan: LinkedPlan, tour: Nodes) -> None:
+def write_tour(plan: TimedPlan, tour: Nodes) -> None:
     """List each route as -1 less its fleet and then its customers, and end with 0."""
     length = 0
     for k in range(plan.status[0].routes):
@@ -150,7 +150,7 @@ def write_tour(plan: LinkedPlan, tour: Nodes) -> None:
 
 
 @kernel_step
-def _record_routes(plan: LinkedPlan, table: RouteTable, plan_cost: float) -> None:
+def _record_routes(plan: TimedPlan, table: RouteTable, plan_cost: float) -> None:
     for k in range(plan.status[0].routes):
         slot = wide(plan.slots[k])
         route = plan.routes[slot]

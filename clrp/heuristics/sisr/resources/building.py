@@ -12,7 +12,7 @@ from clrp.compute.neighbours import is_straight, nearest_batches, points, ranked
 from clrp.heuristics.sisr.legs import MATRIX, Records, read_only, set_travel_rule
 from clrp.heuristics.sisr.resources.network import FLEET, SITE, TERMS, Indices, Network
 from clrp.heuristics.sisr.resources.penalties import KINDS, RULE
-from clrp.heuristics.sisr.resources.state import DEPOT, LINK, ROUTE, STATUS, LinkedPlan
+from clrp.heuristics.sisr.resources.state import DEPOT, LINK, ROUTE, STATUS, TimedPlan
 
 _NEIGHBOURS = 64  # of a customer: more let a ruin reach further routes, but take longer to sort
 _FLEET_NOISE = 0.2  # on the efficiency of a type: more varies the first plans, but for the worse
@@ -153,7 +153,7 @@ def _terms(arrays: Arrays, spacing: float) -> Records:
 
 def empty_plan(
     arrays: Arrays, allowance: Allowance, near_depots: Indices, centres: Ints
-) -> LinkedPlan:
+) -> TimedPlan:
     """A plan with no routes, for the customers that are its `centres`."""
     sites, slots = arrays.m + arrays.n, 2 * len(centres) + 3
     links = np.zeros((2, sites + slots), LINK)  # the second row is of the twins
@@ -167,7 +167,7 @@ def empty_plan(
     depots["opening"], depots["place"] = arrays.opening_costs * optional, optional
     status = np.zeros(1, STATUS)
     status["places"] = arrays.max_depots - arrays.forced_open.sum()
-    return LinkedPlan(
+    return TimedPlan(
         links=links.ravel(),
         segments=np.zeros((links.size, 8)),
         routes=np.zeros(2 * slots, ROUTE),

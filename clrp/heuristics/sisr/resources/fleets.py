@@ -10,7 +10,7 @@ from clrp.heuristics.sisr.resources.network import Network, driving, stop_at, tr
 from clrp.heuristics.sisr.resources.penalties import BARRED, DEPOT_LOAD, LOAD, trip_of, trip_penalty
 from clrp.heuristics.sisr.resources.state import (
     NOWHERE,
-    LinkedPlan,
+    TimedPlan,
     book,
     head_of,
     overload_with,
@@ -21,14 +21,14 @@ NO_FLEET = -1
 
 
 @kernel_step
-def has_vehicle(plan: LinkedPlan, depot: int) -> Any:
+def has_vehicle(plan: TimedPlan, depot: int) -> Any:
     """Whether the limits on its routes and on open depots let the depot send one more."""
     use = plan.depots[depot]
     return use.routes < use.most and (use.routes > 0 or use.place <= plan.status[0].places)
 
 
 @kernel_step
-def shipping(network: Network, plan: LinkedPlan, depot: int, demand: float) -> Any:
+def shipping(network: Network, plan: TimedPlan, depot: int, demand: float) -> Any:
     """What it adds if the depot ships this much more, apart from the route."""
     use = plan.depots[depot]
     excess = network.terms[0].per_demand * added_overload(use.load, demand, use.limit)
@@ -38,7 +38,7 @@ def shipping(network: Network, plan: LinkedPlan, depot: int, demand: float) -> A
 
 @kernel_step
 def cheapest_fleet(
-    network: Network, plan: LinkedPlan, route: tuple[int, int, int], trip: Any, to_beat: float
+    network: Network, plan: TimedPlan, route: tuple[int, int, int], trip: Any, to_beat: float
 ) -> tuple[float, int]:
     """The least that a route costs with its penalties, and the fleet that has a vehicle for it.
 
@@ -66,7 +66,7 @@ def cheapest_fleet(
 
 
 @kernel_step
-def refit(network: Network, plan: LinkedPlan, slot: int, others: int, may_stay: bool) -> None:
+def refit(network: Network, plan: TimedPlan, slot: int, others: int, may_stay: bool) -> None:
     """Give a route the best vehicle at some near depots, and at its own if it `may_stay`."""
     route, links, head = plan.routes[slot], plan.links, head_of(plan, slot)
     if not route.stops:
@@ -102,7 +102,7 @@ def refit(network: Network, plan: LinkedPlan, slot: int, others: int, may_stay: 
 
 
 @kernel_step
-def _best_cut(network: Network, plan: LinkedPlan, slot: int, depot: int) -> tuple[int, float]:
+def _best_cut(network: Network, plan: TimedPlan, slot: int, depot: int) -> tuple[int, float]:
     """The last customer, and the travel, if the ring of customers is joined to this depot.
 
     Where there are windows, the order of the stops is kept.
@@ -123,7 +123,7 @@ def _best_cut(network: Network, plan: LinkedPlan, slot: int, depot: int) -> tupl
 
 
 @kernel_step
-def _trip_from(network: Network, plan: LinkedPlan, slot: int, depot: int, last: int) -> Any:
+def _trip_from(network: Network, plan: TimedPlan, slot: int, depot: int, last: int) -> Any:
     links, head, size = plan.links, head_of(plan, slot), plan.routes[slot].stops
     segment, length, blocked = stop_at(network.sites[depot]), 0.0, 0.0
     node, origin = last, depot

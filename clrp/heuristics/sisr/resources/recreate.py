@@ -18,7 +18,7 @@ from clrp.heuristics.sisr.resources.penalties import (
 )
 from clrp.heuristics.sisr.resources.state import (
     NOWHERE,
-    LinkedPlan,
+    TimedPlan,
     fresh_slot,
     head_of,
     overload_with,
@@ -37,7 +37,7 @@ _RANDOM_ROUTES = 3
 
 @lean_kernel
 def reinsert(
-    network: Network, plan: LinkedPlan, allowance: float, new_route: bool, random: RandomState
+    network: Network, plan: TimedPlan, allowance: float, new_route: bool, random: RandomState
 ) -> bool:
     """Place each waiting customer. Give up, and return False, once the change exceeds `allowance`.
 
@@ -66,7 +66,7 @@ def reinsert(
 
 @kernel_step
 def _best_place(
-    network: Network, plan: LinkedPlan, customer: int, least: float, reach: int, random: RandomState
+    network: Network, plan: TimedPlan, customer: int, least: float, reach: int, random: RandomState
 ) -> tuple[float, int, int]:
     """What it adds at least, the route's fleet then, and the node to follow.
 
@@ -98,7 +98,7 @@ def _best_place(
 
 @kernel_step
 def _boarding(
-    network: Network, plan: LinkedPlan, slot: int, customer: int, least: float
+    network: Network, plan: TimedPlan, slot: int, customer: int, least: float
 ) -> tuple[float, int]:
     """What the customer adds apart from the detour, in the route's vehicle or in a better one."""
     route, rules, site = plan.routes[slot], plan.rules, network.sites[customer]
@@ -117,7 +117,7 @@ def _boarding(
 @kernel_step
 def _search_route(
     network: Network,
-    plan: LinkedPlan,
+    plan: TimedPlan,
     choice: tuple[int, int, int],
     fixed: float,
     least: float,
@@ -169,7 +169,7 @@ def _blocked(terms: Any, into: float, out: float) -> float:
 
 @kernel_step
 def _best_new_route(
-    network: Network, plan: LinkedPlan, customer: int, least: float, reach: int, random: RandomState
+    network: Network, plan: TimedPlan, customer: int, least: float, reach: int, random: RandomState
 ) -> tuple[float, int]:
     """What a route for this customer alone adds, and its fleet, if that is below `least`."""
     site, best, tried = network.sites[customer], wide(NO_FLEET), 0

@@ -4,7 +4,7 @@ from clrp.compute.compiling import kernel_step, wide
 from clrp.heuristics.randomness import RandomState, below, uniform
 from clrp.heuristics.sisr.resources.fleets import NO_FLEET, has_vehicle
 from clrp.heuristics.sisr.resources.network import Network
-from clrp.heuristics.sisr.resources.state import NOWHERE, LinkedPlan, fresh_slot, head_of, refresh
+from clrp.heuristics.sisr.resources.state import NOWHERE, TimedPlan, fresh_slot, head_of, refresh
 
 MOVES = 5
 TAILS, MERGE, SPLIT, RETYPE, SWAP = range(MOVES)
@@ -15,7 +15,7 @@ _TURN_RATE, _TURN_RATE_WITH_WINDOWS = 0.5, 0.1
 
 
 @kernel_step
-def reshape(network: Network, plan: LinkedPlan, move: int, one: int, random: RandomState) -> None:
+def reshape(network: Network, plan: TimedPlan, move: int, one: int, random: RandomState) -> None:
     """Make a move on the customer's route, whatever it costs, if the fleets allow it."""
     links, neighbours = plan.links, network.neighbours.shape[1]
     reach = neighbours - 1 if move == SWAP else min(neighbours - 1, _PARTNERS)
@@ -54,7 +54,7 @@ def reshape(network: Network, plan: LinkedPlan, move: int, one: int, random: Ran
 
 
 @kernel_step
-def _spare_fleet(network: Network, plan: LinkedPlan, depot: int, random: RandomState) -> int:
+def _spare_fleet(network: Network, plan: TimedPlan, depot: int, random: RandomState) -> int:
     """One of the depot's that has a vehicle left, at random."""
     chosen, seen = wide(NO_FLEET), wide(0)
     for fleet in range(network.first_fleets[depot], network.first_fleets[depot + 1]):
@@ -65,7 +65,7 @@ def _spare_fleet(network: Network, plan: LinkedPlan, depot: int, random: RandomS
 
 
 @kernel_step
-def _reverse(plan: LinkedPlan, before: int, last: int) -> None:
+def _reverse(plan: TimedPlan, before: int, last: int) -> None:
     """Turn round the stretch that follows `before` and ends with `last`."""
     links = plan.links
     if before == last:
@@ -80,7 +80,7 @@ def _reverse(plan: LinkedPlan, before: int, last: int) -> None:
 
 
 @kernel_step
-def _uncross(plan: LinkedPlan, one: int, other: int) -> None:
+def _uncross(plan: TimedPlan, one: int, other: int) -> None:
     """Make two customers of one route adjacent, by 2-opt."""
     node = head_of(plan, wide(plan.links[one].slot))
     while node != one and node != other:
@@ -89,7 +89,7 @@ def _uncross(plan: LinkedPlan, one: int, other: int) -> None:
 
 
 @kernel_step
-def _exchange_tails(plan: LinkedPlan, first: tuple[int, int], second: tuple[int, int]) -> None:
+def _exchange_tails(plan: TimedPlan, first: tuple[int, int], second: tuple[int, int]) -> None:
     """Let the second slot's node follow the first's, and join the two other ends (2-opt*)."""
     links, one, other = plan.links, first[1], second[1]
     head_a, head_b = head_of(plan, first[0]), head_of(plan, second[0])

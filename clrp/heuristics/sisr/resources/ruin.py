@@ -3,7 +3,7 @@
 from clrp.compute.compiling import kernel_step, wide
 from clrp.heuristics.randomness import RandomState, below, uniform
 from clrp.heuristics.sisr.resources.network import Network, travel
-from clrp.heuristics.sisr.resources.state import NOWHERE, LinkedPlan, head_of, refresh
+from clrp.heuristics.sisr.resources.state import NOWHERE, TimedPlan, head_of, refresh
 
 _MEAN_REMOVED = 10  # customers: a larger ruin escapes more traps, but is slower and fails more
 _LONGEST_STRING = 10  # longer strings free more room in one route, but touch fewer routes
@@ -14,7 +14,7 @@ _LONGEST_DISSOLVED = 30  # customers: a longer route hardly ever fits into the o
 
 
 @kernel_step
-def remove_strings(network: Network, plan: LinkedPlan, centre: int, random: RandomState) -> None:
+def remove_strings(network: Network, plan: TimedPlan, centre: int, random: RandomState) -> None:
     """Take a string of customers out of each of the routes that pass nearest to `centre`."""
     status = plan.status[0]
     status.clock += 1
@@ -44,7 +44,7 @@ def remove_strings(network: Network, plan: LinkedPlan, centre: int, random: Rand
 
 @kernel_step
 def _cut_out(
-    plan: LinkedPlan, customer: int, removed: int, spared: int, random: RandomState
+    plan: TimedPlan, customer: int, removed: int, spared: int, random: RandomState
 ) -> None:
     """Of a stretch around the customer, keep `spared` in the middle and let the others wait."""
     links, status, span = plan.links, plan.status[0], removed + spared
@@ -66,7 +66,7 @@ def _cut_out(
 
 
 @kernel_step
-def order_waiting(network: Network, plan: LinkedPlan, random: RandomState) -> None:
+def order_waiting(network: Network, plan: TimedPlan, random: RandomState) -> None:
     """Queue the customers at random, by load, by distance from a depot, or by their windows."""
     rule = below(random, 15 if network.terms[0].has_windows else 11)
     for k in range(plan.status[0].waiting):

@@ -43,7 +43,7 @@ DEPOT = record(f8="load limit opening handling", i8="routes most place")
 STATUS = record(f8="cost change", i8="routes fresh touched waiting places clock")
 
 
-class LinkedPlan(NamedTuple):
+class TimedPlan(NamedTuple):
     links: Records
     segments: Floats  # for each node: from the depot up to it, and from it back to the depot
     routes: Records
@@ -63,7 +63,7 @@ class LinkedPlan(NamedTuple):
 
 
 @kernel_step
-def head_of(plan: LinkedPlan, slot: int) -> int:
+def head_of(plan: TimedPlan, slot: int) -> int:
     return len(plan.near_depots) + slot
 
 
@@ -87,7 +87,7 @@ def _count(rule: Records, breach: float, sign: int) -> None:
 
 
 @kernel_step
-def book(network: Network, plan: LinkedPlan, route: Records, sign: int) -> None:
+def book(network: Network, plan: TimedPlan, route: Records, sign: int) -> None:
     """Add a route to the plan's totals, or take it off them."""
     if not route.stops:
         return
@@ -113,7 +113,7 @@ def book(network: Network, plan: LinkedPlan, route: Records, sign: int) -> None:
 
 
 @kernel_step
-def refresh(network: Network, plan: LinkedPlan, slot: int, fleet: int) -> None:
+def refresh(network: Network, plan: TimedPlan, slot: int, fleet: int) -> None:
     """Give a route this fleet, and bring all its figures up to date with its `next` links."""
     links, route, status, terms = plan.links, plan.routes[slot], plan.status[0], network.terms[0]
     plan.touched[status.touched] = slot
@@ -160,7 +160,7 @@ def refresh(network: Network, plan: LinkedPlan, slot: int, fleet: int) -> None:
 
 
 @kernel_step
-def _retime(network: Network, plan: LinkedPlan, head: int, first: int, last: int) -> Any:
+def _retime(network: Network, plan: TimedPlan, head: int, first: int, last: int) -> Any:
     """Renew the segments that hold a new leg, and return the route's duration and time warp."""
     links, segments, home = plan.links, plan.segments, stop_at(network.sites[plan.links[head].site])
     _store(segments, head, wide(0), home)
@@ -180,7 +180,7 @@ def _retime(network: Network, plan: LinkedPlan, head: int, first: int, last: int
 
 
 @kernel_step
-def overload_with(network: Network, plan: LinkedPlan, slot: int, customer: int, fleet: int) -> Any:
+def overload_with(network: Network, plan: TimedPlan, slot: int, customer: int, fleet: int) -> Any:
     """Over all kinds of load, if the route took this customer and had this fleet."""
     excess = 0.0
     for kind in range(plan.cargo.shape[1]):
@@ -190,7 +190,7 @@ def overload_with(network: Network, plan: LinkedPlan, slot: int, customer: int, 
 
 
 @kernel_step
-def fresh_slot(plan: LinkedPlan) -> int:
+def fresh_slot(plan: TimedPlan) -> int:
     status = plan.status[0]
     status.fresh += 1
     slot = wide(plan.slots[status.routes + status.fresh - 1])
@@ -198,7 +198,7 @@ def fresh_slot(plan: LinkedPlan) -> int:
 
 
 @kernel_step
-def settle(network: Network, plan: LinkedPlan, accept: bool) -> None:
+def settle(network: Network, plan: TimedPlan, accept: bool) -> None:
     """Make the edits since the last call permanent, or undo them."""
     links, routes, status = plan.links, plan.routes, plan.status[0]
     nodes, slots = len(links) // 2, len(routes) // 2  # how far on the twins are
@@ -228,7 +228,7 @@ def settle(network: Network, plan: LinkedPlan, accept: bool) -> None:
 
 
 @kernel_step
-def _relist(plan: LinkedPlan, slot: int) -> None:
+def _relist(plan: TimedPlan, slot: int) -> None:
     """Move a slot that has come into use, or gone out of it, to the border between the two."""
     status, is_used = plan.status[0], plan.routes[slot].stops > 0
     border = status.routes - 1 + is_used

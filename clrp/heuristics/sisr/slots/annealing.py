@@ -15,7 +15,7 @@ from clrp.heuristics.sisr.slots.moves import (
     remove_strings,
     turn_around,
 )
-from clrp.heuristics.sisr.slots.network import Network
+from clrp.heuristics.sisr.slots.network import SlotNetwork
 from clrp.heuristics.sisr.slots.state import (
     SlotPlan,
     cost_change,
@@ -47,7 +47,7 @@ _NO_DEPOT = -1
 
 
 @lean_kernel
-def load_tour(network: Network, plan: SlotPlan, tour: Nodes, random: RandomState) -> None:
+def load_tour(network: SlotNetwork, plan: SlotPlan, tour: Nodes, random: RandomState) -> None:
     """Start from the tour. Routes of closed depots are dissolved, and missing customers added."""
     m, status = len(network.depots), plan.status[0]
     for slot in range(status.slots):
@@ -83,7 +83,7 @@ def load_tour(network: Network, plan: SlotPlan, tour: Nodes, random: RandomState
 
 
 @kernel_step
-def _perturb(network: Network, plan: SlotPlan, allowance: float, random: RandomState) -> bool:
+def _perturb(network: SlotNetwork, plan: SlotPlan, allowance: float, random: RandomState) -> bool:
     """Make a random edit, and return whether it adds no more than the allowance."""
     n, status = len(plan.waiting), plan.status[0]
     centre = wide(plan.centres[below(random, len(plan.centres))])
@@ -124,7 +124,7 @@ def _adapted(price: float, misses: int, fitted: int, lowest: float) -> tuple[flo
 
 @lean_kernel
 def anneal(
-    network: Network,
+    network: SlotNetwork,
     plan: SlotPlan,
     chains: Records,
     best_tour: Nodes,

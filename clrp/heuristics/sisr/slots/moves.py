@@ -7,7 +7,7 @@ import numpy as np
 from clrp.compute.compiling import kernel_step, wide
 from clrp.compute.evaluation import added_overload, overload
 from clrp.heuristics.randomness import RandomState, below, uniform
-from clrp.heuristics.sisr.slots.network import Network
+from clrp.heuristics.sisr.slots.network import SlotNetwork
 from clrp.heuristics.sisr.slots.state import SlotPlan, free_slot, insert, refresh
 
 _BLINK_RATE = 0.01  # places skipped: more varies the insertions, but spoils more of them
@@ -19,7 +19,7 @@ _TARGET_NEIGHBOURS = 20  # whose routes are searched even if full: more finds mo
 
 @kernel_step
 def remove_strings(
-    network: Network,
+    network: SlotNetwork,
     plan: SlotPlan,
     centre: int,
     strings: int,
@@ -62,7 +62,7 @@ def remove_strings(
 
 
 @kernel_step
-def order_waiting(network: Network, plan: SlotPlan, random: RandomState) -> None:
+def order_waiting(network: SlotNetwork, plan: SlotPlan, random: RandomState) -> None:
     """Queue the customers at random, by demand, or by distance from a depot."""
     waiting, count = plan.waiting, plan.status[0].waiting
     for k in range(1, count):
@@ -83,7 +83,7 @@ def order_waiting(network: Network, plan: SlotPlan, random: RandomState) -> None
 
 
 @kernel_step
-def list_targets(network: Network, plan: SlotPlan, centre: int) -> int:
+def list_targets(network: SlotNetwork, plan: SlotPlan, centre: int) -> int:
     """List the routes that pass near `centre` or have room to spare, and return their count.
 
     The first place is left for a customer's old route.
@@ -106,7 +106,7 @@ def list_targets(network: Network, plan: SlotPlan, centre: int) -> int:
 
 @kernel_step
 def reinsert(
-    network: Network,
+    network: SlotNetwork,
     plan: SlotPlan,
     targets: int,
     new_route: bool,
@@ -159,7 +159,7 @@ def reinsert(
 
 
 @kernel_step
-def _new_route(network: Network, plan: SlotPlan, customer: int) -> tuple[float, int]:
+def _new_route(network: SlotNetwork, plan: SlotPlan, customer: int) -> tuple[float, int]:
     """What a route for this customer alone adds at least, and from which depot."""
     status, demand = plan.status[0], network.demands[customer]
     best, best_depot = math.inf, -1
@@ -186,7 +186,7 @@ def _reverse(plan: SlotPlan, slot: int, first: int, last: int) -> None:
 
 
 @kernel_step
-def change_depot(network: Network, plan: SlotPlan, slot: int, avoid: int) -> None:
+def change_depot(network: SlotNetwork, plan: SlotPlan, slot: int, avoid: int) -> None:
     """Join the route's ring of customers to the best near depot but `avoid`, at the best place."""
     route, stops, status = plan.routes[slot], plan.stops, plan.status[0]
     size = wide(route.size)
@@ -219,7 +219,7 @@ def change_depot(network: Network, plan: SlotPlan, slot: int, avoid: int) -> Non
 
 
 @kernel_step
-def exchange_tails(network: Network, plan: SlotPlan, one: int, other: int) -> None:
+def exchange_tails(network: SlotNetwork, plan: SlotPlan, one: int, other: int) -> None:
     """Rewire so that `other` follows `one`: by 2-opt within a route, or 2-opt* between two."""
     stops, spare = plan.stops, plan.waiting
     a, b = wide(plan.slot_of[one]), wide(plan.slot_of[other])
@@ -245,7 +245,7 @@ def exchange_tails(network: Network, plan: SlotPlan, one: int, other: int) -> No
 
 
 @kernel_step
-def turn_around(network: Network, plan: SlotPlan, slot: int) -> None:
+def turn_around(network: SlotNetwork, plan: SlotPlan, slot: int) -> None:
     size = wide(plan.routes[slot].size)
     _reverse(plan, slot, wide(1), size)
     refresh(network, plan, slot, size, wide(plan.routes[slot].depot))

@@ -14,7 +14,7 @@ _MOST_NEIGHBOURS = 100  # a longer list lets a ruin reach more routes, but takes
 _DEPOT = record(f8="capacity vehicle_capacity route_cost", i8="max_vehicles")
 
 
-class Network(NamedTuple):
+class SlotNetwork(NamedTuple):
     costs: Floats
     costs_into: Floats  # the transpose, so that arcs into a node are contiguous too
     demands: Floats  # zero at depots
@@ -23,7 +23,7 @@ class Network(NamedTuple):
     depots: Records
 
 
-def build_network(arrays: Arrays) -> Network:
+def build_network(arrays: Arrays) -> SlotNetwork:
     m, costs = arrays.m, arrays.finite_costs
     symmetric = np.array_equal(costs, costs.T)
     nearness = np.minimum(costs[:, m:], costs.T[:, m:])
@@ -37,7 +37,7 @@ def build_network(arrays: Arrays) -> Network:
     depots["route_cost"] = arrays.route_costs
     depots["max_vehicles"] = arrays.max_vehicles
     trips = costs[:, :m] + costs.T[:, :m] + arrays.route_costs
-    return Network(
+    return SlotNetwork(
         costs=costs,
         costs_into=costs if symmetric else np.ascontiguousarray(costs.T),
         demands=node_demands(arrays),

@@ -12,7 +12,7 @@ from clrp.base.numeric import Floats
 from clrp.compute.compiling import kernel_step
 from clrp.compute.evaluation import Nodes, measure_route, overload
 from clrp.heuristics.sisr.legs import Records, record
-from clrp.heuristics.sisr.slots.network import Network
+from clrp.heuristics.sisr.slots.network import SlotNetwork
 
 _ROUTE = record(f8="load capacity cost", i4="size depot touched near")
 _USE = record(f8="load", i4="routes fleet")
@@ -61,7 +61,7 @@ def touch(plan: SlotPlan, slot: int) -> None:
 
 
 @kernel_step
-def refresh(network: Network, plan: SlotPlan, slot: int, size: int, depot: int) -> None:
+def refresh(network: SlotNetwork, plan: SlotPlan, slot: int, size: int, depot: int) -> None:
     """Bring all figures up to date after the slot's customers were rewritten."""
     route, stops = plan.routes[slot], plan.stops
     touch(plan, slot)
@@ -80,7 +80,7 @@ def refresh(network: Network, plan: SlotPlan, slot: int, size: int, depot: int) 
 
 
 @kernel_step
-def insert(network: Network, plan: SlotPlan, customer: int, slot: int, after: int) -> None:
+def insert(network: SlotNetwork, plan: SlotPlan, customer: int, slot: int, after: int) -> None:
     route, stops, legs = plan.routes[slot], plan.stops, plan.legs
     touch(plan, slot)
     for p in range(route.size, after, -1):
@@ -140,7 +140,7 @@ def recount(plan: SlotPlan) -> None:
 
 
 @kernel_step
-def cost_change(network: Network, plan: SlotPlan) -> float:
+def cost_change(network: SlotNetwork, plan: SlotPlan) -> float:
     """What the edits since the last acceptance add to the cost, with the penalties."""
     status, twin, added = plan.status[0], len(plan.touched), 0.0
     for k in range(status.touched):
@@ -155,7 +155,7 @@ def cost_change(network: Network, plan: SlotPlan) -> float:
 
 
 @kernel_step
-def evaluate(network: Network, plan: SlotPlan) -> tuple[float, float, float]:
+def evaluate(network: SlotNetwork, plan: SlotPlan) -> tuple[float, float, float]:
     """The cost of the routes, the overload of the vehicles, and that of the depots."""
     cost, vehicle_overload, depot_overload = 0.0, 0.0, 0.0
     for slot in range(plan.status[0].slots):

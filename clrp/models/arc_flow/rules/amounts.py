@@ -19,7 +19,7 @@ from clrp.models.arc_flow.rules.arcs import first_leg, last_leg, open_links
 from clrp.models.arc_flow.rules.fleets import limit_at, load_names, type_limits
 
 
-class Amount(NamedTuple):
+class Carried(NamedTuple):
     """All figures are shares of the largest limit."""
 
     name: str
@@ -27,7 +27,7 @@ class Amount(NamedTuple):
     limits: list[float]  # of each type
 
 
-def limited_amounts(arrays: Arrays) -> list[Amount]:
+def limited_amounts(arrays: Arrays) -> list[Carried]:
     """Those that can bind. The cuts hold `demand` to the largest vehicle of each depot."""
     if not (arrays.has_rules and arrays.n and arrays.rules.fleets):
         return []
@@ -49,7 +49,7 @@ def limited_amounts(arrays: Arrays) -> list[Amount]:
         if limits.min() < total:
             largest = min(limits.max(), total) or total
             shares = [limit / largest for limit in type_limits(arrays, limits, total)]
-            amounts.append(Amount(name, np.minimum(steps / largest, 2), shares))  # 2 is too much
+            amounts.append(Carried(name, np.minimum(steps / largest, 2), shares))  # 2 is too much
     return amounts
 
 

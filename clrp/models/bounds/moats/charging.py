@@ -17,7 +17,7 @@ from clrp.models.bounds.kd_tree import LEAF
 from clrp.models.bounds.moats.clusters import Moats
 from clrp.models.bounds.moats.exact_tree import distance
 from clrp.models.bounds.moats.lists import Lists
-from clrp.models.bounds.moats.network import Network
+from clrp.models.bounds.moats.network import MoatNetwork
 from clrp.models.bounds.moats.paths import SETTLED, UNSEEN, AllPairs, Paths, lower, settle
 
 # Between proofs, a path may start at one of the nearest few, or where most of a moat is filled in.
@@ -54,7 +54,7 @@ def fill_moats(paths: Paths, moats: Moats, lists: Lists, i: int, fills: Floats) 
 @lean_kernel
 def find_paths(
     paths: Paths,
-    network: Network,
+    network: MoatNetwork,
     pairs: AllPairs,
     lists: Lists,
     depots: Depots,

@@ -15,7 +15,7 @@ import numpy as np
 
 from clrp.base.numeric import Floats, Ints
 from clrp.compute.compiling import kernel_step, lean_kernel
-from clrp.models.bounds.moats.held_karp import Tree
+from clrp.models.bounds.moats.held_karp import SpanningTree
 
 _LARGEST = 32  # customers in a cluster: larger ones have little moat, and slow the proof
 
@@ -39,7 +39,7 @@ class Moats(NamedTuple):
         return 2 * np.bincount(self.keepers, self.widths).astype(float)
 
 
-def moats_of(tree: Tree) -> Moats:
+def moats_of(tree: SpanningTree) -> Moats:
     n, halves = len(tree.penalties), tree.linkage.halves
     parents, widths = np.full(2 * n, 2 * n - 1), np.zeros(2 * n)
     parents[halves] = n + np.arange(n - 1)[:, None]

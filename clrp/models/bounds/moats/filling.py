@@ -23,7 +23,7 @@ _MOMENTUM = 0.5  # more damps the zigzag, and turns more slowly
 _LEAST_PACE = 0.25  # a step grows with the fill plus this: less keeps small fills steadier
 
 
-class Flows(NamedTuple):
+class FillSums(NamedTuple):
     """Room for one depot's sums. The first three are 0 between depots."""
 
     passing: Floats  # crossings that the paths through a customer need
@@ -32,7 +32,7 @@ class Flows(NamedTuple):
     work: Floats  # 2 × customer
 
     @classmethod
-    def blank(cls, n: int) -> "Flows":
+    def blank(cls, n: int) -> "FillSums":
         return cls(np.zeros(n), np.zeros(2 * n), np.zeros(n), np.zeros((2, n)))
 
 
@@ -45,7 +45,7 @@ class Market(NamedTuple):
 
 @lean_kernel
 def route_loads(
-    flows: Flows,
+    flows: FillSums,
     paths: Paths,
     lists: Lists,
     customers: Customers,
@@ -92,7 +92,7 @@ def route_loads(
 
 @lean_kernel
 def step_fills(
-    flows: Flows, moats: Moats, lists: Lists, fillable: Floats, i: int, step: float
+    flows: FillSums, moats: Moats, lists: Lists, fillable: Floats, i: int, step: float
 ) -> None:
     """A fill follows its own gain, and that of all the customers about as far from the depot."""
     gains, first = flows.gains, lists.starts[i]

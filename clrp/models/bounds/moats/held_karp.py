@@ -23,7 +23,7 @@ _MOMENTUM = 0.5  # more damps the zigzag, and turns more slowly
 _SURVEYS = (0.1, 0.4)  # shares of the ascent after which missing edges are sought
 
 
-class Tree(NamedTuple):
+class SpanningTree(NamedTuple):
     """The cheapest over all pairs."""
 
     linkage: Linkage
@@ -41,7 +41,7 @@ class _Graph:
         near = KDTree(points).query(points, count)[1]
         self.ends = np.column_stack([np.arange(n).repeat(count), near.ravel()])
 
-    def exact_tree(self, penalties: Floats, budget: Budget) -> Tree | None:
+    def exact_tree(self, penalties: Floats, budget: Budget) -> SpanningTree | None:
         """Its edges join the graph."""
         points, n = self._points, len(penalties)
         if (found := tree_edges(points, self._index, penalties, budget)) is None:
@@ -51,13 +51,15 @@ class _Graph:
         self._lengths = np.linalg.norm(points[self.ends[:, 0]] - points[self.ends[:, 1]], axis=1)
         return self.tree(penalties)
 
-    def tree(self, penalties: Floats) -> Tree:
+    def tree(self, penalties: Floats) -> SpanningTree:
         costs = self._lengths + penalties[self.ends[:, 0]] + penalties[self.ends[:, 1]]
         linkage = link(self.ends, costs, len(penalties))
-        return Tree(linkage, costs[linkage.edges], penalties, self.ends)
+        return SpanningTree(linkage, costs[linkage.edges], penalties, self.ends)
 
 
-def penalised_trees(points: Floats, index: KdTree, budget: Budget, share: float) -> Iterator[Tree]:
+def penalised_trees(
+    points: Floats, index: KdTree, budget: Budget, share: float
+) -> Iterator[SpanningTree]:
     """Trees over all pairs, from an ascent that aims to take this share of the time."""
     n, began, graph = len(points), budget.clock.seconds, _Graph(points, index)
     if (first := graph.exact_tree(np.zeros(n), budget)) is None:

@@ -13,7 +13,7 @@ _NEIGHBOURS = 20  # among which short cuts are sought
 _IN_MOATS = 0.5  # of a short cut's length: less slows each turn, and loses less in the proof
 
 
-class Network(NamedTuple):
+class MoatNetwork(NamedTuple):
     """The arcs out of customer j lie from starts[j] up to starts[j + 1]."""
 
     starts: Ints
@@ -22,7 +22,7 @@ class Network(NamedTuple):
     lengths: Floats
 
 
-def network_of(points: Floats, moats: Moats, near: Ints) -> Network:
+def network_of(points: Floats, moats: Moats, near: Ints) -> MoatNetwork:
     """The `near` edges, some short cuts, and a Delaunay triangulation to span the empty spaces."""
     n, ends = len(points), np.vstack([near, _short_cuts(points, moats), _triangulated(points)])
     ends = ends[ends[:, 0] != ends[:, 1]]
@@ -31,7 +31,7 @@ def network_of(points: Floats, moats: Moats, near: Ints) -> Network:
     shared = np.empty(len(tails), np.int32)
     _find_shared(moats.parents, tails, heads, shared)
     lengths = np.linalg.norm(points[tails] - points[heads], axis=1)
-    return Network(
+    return MoatNetwork(
         np.searchsorted(tails, np.arange(n + 1)), heads.astype(np.int32), shared, lengths
     )
 

@@ -14,7 +14,7 @@ from clrp.compute.lanes import unsigned
 from clrp.models.bounds.kd_tree import LEAF, KdTree, square_gap
 from clrp.models.bounds.moats.clusters import common_cluster
 from clrp.models.bounds.moats.exact_tree import distance
-from clrp.models.bounds.moats.network import Network
+from clrp.models.bounds.moats.network import MoatNetwork
 
 UNSEEN, SETTLED = -1, -2
 
@@ -51,7 +51,7 @@ class AllPairs(NamedTuple):
 
 
 @lean_kernel
-def settle(paths: Paths, network: Network, pairs: AllPairs, size: int, is_exact: bool) -> int:
+def settle(paths: Paths, network: MoatNetwork, pairs: AllPairs, size: int, is_exact: bool) -> int:
     """From a heap of this size. Return how many customers are settled.
 
     If it `is_exact`, `highest` must be up to date.

@@ -25,9 +25,9 @@ from clrp.models.bounds.moats.charging import (
     find_paths,
 )
 from clrp.models.bounds.moats.clusters import Moats
-from clrp.models.bounds.moats.filling import Flows, Market, route_loads, step_fills
+from clrp.models.bounds.moats.filling import FillSums, Market, route_loads, step_fills
 from clrp.models.bounds.moats.lists import Lists, lists_of
-from clrp.models.bounds.moats.network import Network, network_of
+from clrp.models.bounds.moats.network import MoatNetwork, network_of
 from clrp.models.bounds.moats.paths import AllPairs, Paths
 from clrp.models.bounds.moats.plane import Plane
 
@@ -51,7 +51,7 @@ class Pricing:
         )
         fleets = arrays.route_costs - plane.loss, arrays.vehicle_holds, arrays.largest_orders
         self._depots = Depots(plane.depots, *fleets, np.full(arrays.m, np.inf))
-        self._paths, self._flows = Paths.blank(moats.depths, arrays.n), Flows.blank(arrays.n)
+        self._paths, self._flows = Paths.blank(moats.depths, arrays.n), FillSums.blank(arrays.n)
 
     def charge(self, depots: Ints, budget: Budget, *, is_exact: bool) -> bool:
         """Return whether there was time. Only exact charges are valid."""
@@ -95,9 +95,9 @@ class Pricing:
 @lean_kernel
 def _charge_each(
     paths: Paths,
-    flows: Flows,
+    flows: FillSums,
     moats: Moats,
-    network: Network,
+    network: MoatNetwork,
     pairs: AllPairs,
     lists: Lists,
     customers: Customers,

@@ -44,7 +44,7 @@ _UNTRIED = 4 * MOST_COST << SLOT_BITS
 _MOST_ROUNDS = 3  # at one level, for steps of 0: more settle more labels, and take longer
 
 
-class Tree(NamedTuple):
+class BoxTree(NamedTuple):
     """Nodes are in preorder, and leaf k holds the customers from k × LEAF on."""
 
     skips: Ints  # the first node after each one's subtree
@@ -74,7 +74,7 @@ class Penalties(NamedTuple):
 
 
 class FarArcs(NamedTuple):
-    tree: Tree
+    tree: BoxTree
     travel: Travel
     penalties: Penalties
     scale: float  # whole units to a unit of cost

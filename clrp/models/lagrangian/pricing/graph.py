@@ -8,17 +8,17 @@ from clrp.base.numeric import Floats, Ints
 from clrp.compute.arrays import Arrays, IndexedRoute
 from clrp.compute.neighbours import nearest
 from clrp.models.lagrangian.pricing.labels import MOST_LINKS, Links, whole_costs
-from clrp.models.lagrangian.pricing.layout import Layout
+from clrp.models.lagrangian.pricing.layout import Numbering
 
 _NEIGHBOURS = 8  # to start with: more need fewer exact passes, and slow each step of the ascent
 _USE_MEMORY = 0.01  # the latest turn's weight in how much an edge is used
 _NEW_USE, _LEAST_USE = 0.02, 1e-3  # so a new edge that no walk drives goes after 300 turns
 
 
-class Graph:
+class SparseGraph:
     """Its edges never change. Customers are numbered as in the layout."""
 
-    def __init__(self, arrays: Arrays, layout: Layout, ends: Ints, lasting: Ints) -> None:
+    def __init__(self, arrays: Arrays, layout: Numbering, ends: Ints, lasting: Ints) -> None:
         """`ends` has the most wanted edges first. The `lasting` ones stay even if unused."""
         self._arrays, self._layout, n = arrays, layout, arrays.n
         ends = np.sort(ends[ends[:, 0] != ends[:, 1]], axis=1)
@@ -62,16 +62,16 @@ class Graph:
     def note_use(self, flows: Floats) -> None:
         self.use += _USE_MEMORY * (flows - self.use)
 
-    def joined(self, arcs: Ints) -> "Graph":
+    def joined(self, arcs: Ints) -> "SparseGraph":
         """With these arcs, and without the edges that no walk has driven for long."""
         by_use = self.ends[np.argsort(-self.use)]
         busy, idle = (by_use[: (self.use > least).sum()] for least in (_NEW_USE, _LEAST_USE))
         wanted = np.vstack([busy, arcs, self._lasting, idle])
-        graph = Graph(self._arrays, self._layout, wanted, self._lasting)
+        graph = SparseGraph(self._arrays, self._layout, wanted, self._lasting)
         graph.use = graph.carried(self, self.use, _NEW_USE)
         return graph
 
-    def carried(self, older: "Graph", values: Floats, default: float) -> Floats:
+    def carried(self, older: "SparseGraph", values: Floats, default: float) -> Floats:
         """The values of an older graph's edges, for these."""
         ours, theirs = (each.ends @ [self._arrays.n, 1] for each in (self, older))
         _, here, there = np.intersect1d(ours, theirs, assume_unique=True, return_indices=True)
@@ -80,14 +80,14 @@ class Graph:
         return result
 
 
-def first_graph(arrays: Arrays, layout: Layout, routes: list[IndexedRoute]) -> Graph:
+def first_graph(arrays: Arrays, layout: Numbering, routes: list[IndexedRoute]) -> SparseGraph:
     """The edges of the routes, and those to each customer's nearest neighbours."""
     driven = np.array([edge for _, stops in routes for edge in pairwise(stops)], np.int64)
     count = min(_NEIGHBOURS + 1, arrays.n)
     found = nearest(arrays.instance, layout.sites, layout.sites, count)
     near = np.column_stack([np.arange(arrays.n).repeat(count), found.ravel()])
     ends = np.vstack([layout.places[driven.reshape(-1, 2)], near])
-    return Graph(arrays, layout, ends, ends)
+    return SparseGraph(arrays, layout, ends, ends)
 
 
 def _ranks(values: Ints, size: int) -> Ints:

@@ -7,7 +7,7 @@ from clrp.base.numeric import Floats, Ints, batches
 from clrp.compute.arrays import Arrays
 from clrp.compute.neighbours import is_straight
 from clrp.models.bounds.kd_tree import LEAF, kd_tree, points_in_space
-from clrp.models.lagrangian.pricing.far_arcs import Travel, Tree
+from clrp.models.lagrangian.pricing.far_arcs import BoxTree, Travel
 from clrp.problem.instance import geometry_of
 from clrp.problem.travel import Euclidean
 
@@ -16,7 +16,7 @@ _ERROR = 1e-12  # of a distance, as a share of the largest coordinate
 _TIE = 1e-6  # of a grain: a distance this near a tie is rounded down
 
 
-class Layout:
+class Numbering:
     """Customer k here is the instance's `order[k]`, and `sites[k]` in its travel costs."""
 
     def __init__(self, arrays: Arrays) -> None:
@@ -24,7 +24,7 @@ class Layout:
         customers = arrays.m + np.arange(arrays.n)
         points = (_landmark_costs if holds_matrix else points_in_space)(arrays, customers)
         self.order, (skips, leaves, boxes) = kd_tree(points)
-        tree = Tree(skips, leaves, np.flatnonzero(leaves >= 0), boxes, np.zeros((0, 0), "f4"))
+        tree = BoxTree(skips, leaves, np.flatnonzero(leaves >= 0), boxes, np.zeros((0, 0), "f4"))
         self.places = np.argsort(self.order)
         self.sites = arrays.m + self.order
         self.is_symmetric = True
@@ -57,7 +57,7 @@ def _landmark_costs(arrays: Arrays, sites: Ints) -> Floats:
     return np.column_stack(columns[1:])
 
 
-def _matrix_gaps(matrix: Floats, sites: Ints, tree: Tree) -> NDArray[np.float32]:
+def _matrix_gaps(matrix: Floats, sites: Ints, tree: BoxTree) -> NDArray[np.float32]:
     firsts = np.arange(0, len(sites), LEAF)
     between = np.empty((len(firsts), len(firsts)), np.float32)
     for leaf, first in enumerate(firsts):

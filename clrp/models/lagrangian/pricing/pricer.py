@@ -30,8 +30,8 @@ from clrp.models.lagrangian.pricing.labels import (
     Steps,
     whole_costs,
 )
-from clrp.models.lagrangian.pricing.layout import Layout
-from clrp.models.lagrangian.pricing.rates import Flows, Joins, join_walks, retrace_walks
+from clrp.models.lagrangian.pricing.layout import Numbering
+from clrp.models.lagrangian.pricing.rates import ClosedWalks, Flows, join_walks, retrace_walks
 from clrp.models.lagrangian.pricing.walks import Walks, label_levels
 
 LANES = 8  # one AVX2 instruction
@@ -61,7 +61,7 @@ class Offer(NamedTuple):
     limit: int
 
 
-def far_arcs(layout: Layout, costs: Costs) -> list[FarArcs]:
+def far_arcs(layout: Numbering, costs: Costs) -> list[FarArcs]:
     """For each direction, if the pricing is to be exact. One thread fills them as it goes."""
     if costs.penalties is None:
         return []
@@ -77,7 +77,7 @@ def far_arcs(layout: Layout, costs: Costs) -> list[FarArcs]:
     ]
 
 
-class Pricer:
+class WalkPricer:
     """The tables for one group of depots. They hold the last pricing's walks until the next."""
 
     def __init__(self, sizes: Floats, levels: int, lanes: int, directions: int) -> None:
@@ -153,7 +153,7 @@ class Pricer:
     def _join(self, guess: Floats, levels: int, *, is_exact: bool) -> tuple[Floats, Floats]:
         """Each customer's rate and deficit, by the iteration of Dinkelbach (1967)."""
         out, back = (as_vectors(self._tables[side][:levels]) for side in (0, -1))
-        joins, most = Joins(*map(as_vectors, self._joins)), 2 * MOST_COST // levels
+        joins, most = ClosedWalks(*map(as_vectors, self._joins)), 2 * MOST_COST // levels
         rates, excess, out_levels, back_levels = self._joins
         waiting: Ints = np.arange(len(rates))
         for _ in range(_MOST_RATE_PASSES):

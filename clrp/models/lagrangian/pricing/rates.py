@@ -24,7 +24,7 @@ _NOTHING = 2**31 - 1
 _MOST_WEIGHTLESS_STEPS = 12  # in a row, when a walk is retraced: more are a cycle
 
 
-class Joins(NamedTuple):
+class ClosedWalks(NamedTuple):
     """Each customer's closed walk that costs the least beyond its rate for each level."""
 
     rates: Vectors  # given, in whole units
@@ -44,7 +44,9 @@ class Flows(NamedTuple):
 
 
 @lean_kernel
-def join_walks(out: Vectors, back: Vectors, steps: Steps, joins: Joins, customers: Ints) -> None:
+def join_walks(
+    out: Vectors, back: Vectors, steps: Steps, joins: ClosedWalks, customers: Ints
+) -> None:
     """Pair each way out with the best way home that fits, and that does not turn straight back."""
     limit = len(out) - 1
     for j in customers:

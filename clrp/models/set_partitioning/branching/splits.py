@@ -25,7 +25,7 @@ _LEAST_DISTANCE = 0.15  # a rise over a shorter one says little about a unit's c
 _COUNTED = 0.1  # finer units are tried once each depot's count of customers is this near to whole
 
 
-class Split(NamedTuple):
+class SumSplit(NamedTuple):
     """A sum of variables with a fractional `value` is rounded down, or up."""
 
     kind: Kind
@@ -68,7 +68,7 @@ class Family:
         self._starts = np.append(0, np.cumsum(lengths)).astype(np.int64)
         self._rises, self._tries = np.zeros((len(sums), 2)), np.zeros(len(sums))
 
-    def splits(self, point: Floats) -> tuple[list["Split"], list["Split"]]:
+    def splits(self, point: Floats) -> tuple[list["SumSplit"], list["SumSplit"]]:
         """The most fractional of the untried sums, and the most promising of the others."""
         entries = point[self._columns], self._columns, self._starts
         values = sparse.csr_array(entries, (len(self._tries), len(point))).sum(axis=1)
@@ -78,16 +78,16 @@ class Family:
         new, known = ([self._split(k, values[k]) for k in each] for each in (untried, tried))
         return new, known
 
-    def expected(self, split: "Split") -> Floats:
+    def expected(self, split: "SumSplit") -> Floats:
         return self._rises[split.place] / self._tries[split.place] * split.distances
 
-    def learn(self, split: "Split", rises: Floats) -> None:
+    def learn(self, split: "SumSplit", rises: Floats) -> None:
         self._rises[split.place] += rises / np.maximum(split.distances, _LEAST_DISTANCE)
         self._tries[split.place] += 1
 
-    def _split(self, place: int, value: float) -> "Split":
+    def _split(self, place: int, value: float) -> "SumSplit":
         columns = self._columns[self._starts[place] : self._starts[place + 1]]
-        return Split(self._kind, columns, float(value), self, place)
+        return SumSplit(self._kind, columns, float(value), self, place)
 
 
 class Splitter:
@@ -100,10 +100,10 @@ class Splitter:
             Family("opening", layout.opened[:, None], 3, 1 + space.arrays.opening_costs),
         ]
 
-    def on_openings(self, point: Floats) -> list[Split]:
+    def on_openings(self, point: Floats) -> list[SumSplit]:
         return _splits(self._openings, point)
 
-    def on_routes(self, point: Floats) -> list[Split]:
+    def on_routes(self, point: Floats) -> list[SumSplit]:
         """For a point whose openings are whole. With none, it is a plan."""
         counts, (first, *others) = point[self._space.layout.assign].sum(axis=1), self._tiers
         if np.abs(counts - counts.round()).max() < _COUNTED:
@@ -154,7 +154,7 @@ def _last_families(space: FleetSpace) -> list[Family]:
     ]
 
 
-def _splits(families: list[Family], point: Floats) -> list[Split]:
+def _splits(families: list[Family], point: Floats) -> list[SumSplit]:
     untried, tried = (
         [split for each in splits for split in each]
         for splits in zip(*(family.splits(point) for family in families), strict=True)

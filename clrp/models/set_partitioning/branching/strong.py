@@ -10,7 +10,7 @@ import numpy as np
 
 from clrp.base.numeric import Floats
 from clrp.compute.budget import Budget
-from clrp.models.set_partitioning.branching.splits import Split
+from clrp.models.set_partitioning.branching.splits import SumSplit
 from clrp.models.set_partitioning.master import Master
 from clrp.models.set_partitioning.pricing.pool import PoolPricer
 from clrp.models.set_partitioning.pricing.pricer import Pricer
@@ -22,8 +22,8 @@ _LEAST_RISE = 1e-3  # of the gap, so that splits that lift only one part can sti
 
 
 def best_split(
-    splits: list[Split], master: Master, pricer: Pricer | PoolPricer, gap: float, budget: Budget
-) -> Split:
+    splits: list[SumSplit], master: Master, pricer: Pricer | PoolPricer, gap: float, budget: Budget
+) -> SumSplit:
     """The master is left with further rows and routes, and no longer stands for its node."""
     if len(splits) == 1 or gap <= 0:
         return splits[0]

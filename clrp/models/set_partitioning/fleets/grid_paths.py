@@ -14,7 +14,7 @@ _PATH = np.dtype([("cost", np.float64), ("memory", np.int32), ("parent", np.int3
 _ARC = np.dtype([("cost", np.float64), ("head", np.int32), ("steps", np.int32)])
 
 
-class Grid(NamedTuple):
+class LevelGrid(NamedTuple):
     """A leg and its stop raise a path's level by their figures, rounded down, and by 1 at least.
 
     After customer j, the level is raised to `ready[j]`. On no route is it then above `due[j]`.
@@ -29,7 +29,7 @@ class Grid(NamedTuple):
 
 @kernel
 def cheapest_paths(
-    graph: Graph, resources: Resources, grid: Grid, starts: Ints, targets: Ints
+    graph: Graph, resources: Resources, grid: LevelGrid, starts: Ints, targets: Ints
 ) -> tuple[Floats, Any]:
     """[r, j]: at most the cost of any path from the depot to j, on these arcs, up to level r.
     And the cheapest of all to each customer, as padded rows.
@@ -87,7 +87,7 @@ def cheapest_paths(
 
 
 @kernel_step
-def _begin(graph: Graph, resources: Resources, grid: Grid, paths: Any, fresh: Any) -> None:
+def _begin(graph: Graph, resources: Resources, grid: LevelGrid, paths: Any, fresh: Any) -> None:
     for level in range(len(fresh)):
         for a in range(len(grid.due)):
             fresh[level, a].cost, fresh[level, a].parent = np.inf, -1
@@ -103,7 +103,7 @@ def _begin(graph: Graph, resources: Resources, grid: Grid, paths: Any, fresh: An
 def _sort_arcs(
     graph: Graph,
     resources: Resources,
-    grid: Grid,
+    grid: LevelGrid,
     starts: Ints,
     targets: Ints,
     arcs: Any,
@@ -125,7 +125,7 @@ def _sort_arcs(
 
 
 @kernel_step
-def _steps(grid: Grid, b: int, minutes: float, travel: float) -> int:
+def _steps(grid: LevelGrid, b: int, minutes: float, travel: float) -> int:
     return max(1, int(min(1e6, grid.stops[b] + grid.a_minute * minutes + grid.a_travel * travel)))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from clrp.base.numeric import Floats
 from clrp.models.set_partitioning.fleets.fronts import Surrogate
-from clrp.models.set_partitioning.fleets.grid_paths import Grid
+from clrp.models.set_partitioning.fleets.grid_paths import LevelGrid
 from clrp.models.set_partitioning.fleets.resources import Resources
 
 _LEVELS = 120, 170, 240, 340, 480  # of the clock, of which the fewest that will do are taken
@@ -21,11 +21,13 @@ class TimeGrid(NamedTuple):
     drift: float
 
 
-def surrogate_grid(resources: Resources, surrogate: Surrogate) -> Grid:
+def surrogate_grid(resources: Resources, surrogate: Surrogate) -> LevelGrid:
     ways = np.minimum([resources.minutes.least_back, resources.travel.least_back], 1e200)
     due = surrogate.room - np.array([surrogate.a_minute, surrogate.a_travel]) @ ways
     due = due.clip(0).astype(np.int64)
-    return Grid(surrogate.stops, surrogate.a_minute, surrogate.a_travel, np.zeros_like(due), due)
+    return LevelGrid(
+        surrogate.stops, surrogate.a_minute, surrogate.a_travel, np.zeros_like(due), due
+    )
 
 
 def choose_time_grid(resources: Resources, shortest: Floats) -> TimeGrid | None:
@@ -41,12 +43,12 @@ def choose_time_grid(resources: Resources, shortest: Floats) -> TimeGrid | None:
     return None
 
 
-def clock_grid(resources: Resources, time_grid: TimeGrid) -> Grid:
+def clock_grid(resources: Resources, time_grid: TimeGrid) -> LevelGrid:
     service, opens = resources.service, resources.opens
     last = np.minimum(resources.latest + service, resources.closes - resources.minutes.least_back)
     ready = ((resources.earliest + service - opens) * time_grid.ticks).clip(0, 1e6)
     due = ((last - opens) * time_grid.ticks + time_grid.drift).clip(0)
-    return Grid(
+    return LevelGrid(
         service * time_grid.ticks,
         time_grid.ticks,
         0.0,

@@ -14,7 +14,7 @@ from clrp.models.set_partitioning.pricing.labelling import (
     join,
     label,
 )
-from clrp.models.set_partitioning.pricing.q_paths import Onward
+from clrp.models.set_partitioning.pricing.q_paths import Completions
 from clrp.models.set_partitioning.routes import Routes, joined
 
 
@@ -29,8 +29,8 @@ class BothWays:
 
     def __init__(self, links: Floats, labels: Any) -> None:
         self._labels, self._is_symmetric = labels, np.array_equal(links, links.T)
-        self._out = Onward(links)
-        self._home = self._out if self._is_symmetric else Onward(links.T)
+        self._out = Completions(links)
+        self._home = self._out if self._is_symmetric else Completions(links.T)
 
     def search(self, depot: int, graph: Graph, limit: float, *, exact: bool) -> Searched:
         """Routes of a reduced cost under the limit, which is at least 0.

@@ -21,7 +21,7 @@ NO_WALK = 2**29  # above any walk's cost, and twice this still fits
 _DEPOT = -1
 
 
-class Walks(NamedTuple):
+class QPaths(NamedTuple):
     """Indexed by last customer and weight. The customers' rebates are already taken off."""
 
     best: Table
@@ -29,7 +29,7 @@ class Walks(NamedTuple):
     second: Table  # the best walk that comes via any other
 
 
-class Onward:
+class Completions:
     """Bounds on the rest of a route, for graphs that have these links."""
 
     def __init__(self, links: Floats) -> None:
@@ -63,12 +63,12 @@ def whole_costs(costs: Floats, unit: float) -> Table:
 
 
 @kernel
-def cheapest_walks(first: Table, links: Table, rebates: Table, weights: Ints, limit: int) -> Walks:
+def cheapest_walks(first: Table, links: Table, rebates: Table, weights: Ints, limit: int) -> QPaths:
     """`first` is the cost from the depot to each customer. The diagonal of `links` is NO_WALK."""
     n = len(weights)
     tables = np.empty((3, n, limit + 1), np.int32)
     tables[:] = NO_WALK
-    walks = Walks(tables[0], tables[1], tables[2])
+    walks = QPaths(tables[0], tables[1], tables[2])
     level = np.empty((3, n), np.int32)
     lightest = limit
     for j in range(n):
