@@ -42,7 +42,7 @@ class Immediate(Pool):
 def spread(instance, jobs, answer=None):
     run = Run(instance, time_limit=10_000, seed=5)
     pool = Immediate(run, jobs, answer)
-    spreading.Spreader(run, DepotRace(iterations=2000), pool, clrp.solve).work()
+    spreading.Spreader(run, DepotRace(iterations=10_000), pool, clrp.solve).work()
     return run.result(), pool.jobs
 
 
@@ -92,7 +92,7 @@ def test_workers_alone_prove_the_optimum_by_cases(seed):
     instance = clrp.generate(5, 3, seed=seed)
     run = Run(instance, time_limit=10_000)
     pool = Pair(run, 20, None)
-    spreading.Spreader(run, DepotRace(iterations=2000), pool, clrp.solve, clrp.bound).work()
+    spreading.Spreader(run, DepotRace(iterations=10_000), pool, clrp.solve, clrp.bound).work()
     assert run.result().lower_bound == pytest.approx(brute_force(instance))
 
 

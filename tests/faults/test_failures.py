@@ -33,6 +33,7 @@ def test_a_failing_proof_leaves_the_plan_the_last_bound_and_a_warning(
     monkeypatch, failure, threads
 ):
     monkeypatch.setattr("highspy.Highs.run", failure)
+    monkeypatch.setattr("clrp.heuristics.search.pool._reduced_costs", lambda *_: None)  # its LP
     result = clrp.solve(FLEET, method=SHORT_SEARCH, threads=threads)
     assert (result.status, result.cost, 0 < result.lower_bound < 147) == ("feasible", 147, True)
     assert result.warnings[0].startswith("the model stopped early")

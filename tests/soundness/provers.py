@@ -41,7 +41,7 @@ TREE_PATHS = [
     | {
         _TREE + "branch_and_price._DEAR_DEPOTS": 9,
         _TREE + "tree_top._FEW_FOR_SIMPLEX": 0,
-        _TREE + "fleets.root_ascent._PROBE": 0,
+        _TREE + "root_ascent._PROBE": 0,
     },
     _DEPOTS_FIRST | _ANY_GAP | {_TREE + "fixing_policy._MOST_MIP_ROUTES": -1},
     _BY_WALKS | _ANY_GAP | {_TREE + "pricing.reduced_cost_fixing._MOST_ROUTES": -1},

@@ -12,11 +12,11 @@ from clrp.models.lagrangian.depot_node import DepotNode, bound_of
 from clrp.models.mip.tree import Tree
 from clrp.models.set_partitioning.branching.splits import Splitter
 from clrp.models.set_partitioning.fleets.pricer import FleetPricer
-from clrp.models.set_partitioning.fleets.root_ascent import RootAscent
 from clrp.models.set_partitioning.fleets.space import FleetSpace
 from clrp.models.set_partitioning.node import Children, Node
 from clrp.models.set_partitioning.node_solver import NodeSolver, WarmMasters
 from clrp.models.set_partitioning.pricing.pricer import Pricer
+from clrp.models.set_partitioning.root_ascent import RootAscent
 from clrp.models.set_partitioning.roots import case_of, first_node, handed_on
 from clrp.models.set_partitioning.routes import ArcSpace
 from clrp.runtime.scoreboard import Scoreboard

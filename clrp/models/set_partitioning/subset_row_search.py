@@ -31,12 +31,12 @@ class Shape(NamedTuple):
 
 
 # The first counts the routes that visit a customer twice, of which a plan has none.
-_HALVES = Shape(2, (1,)), Shape(2, (1, 1, 1)), Shape(2, (1, 1, 1, 1, 1))
-SHAPES = *_HALVES, Shape(3, (2, 1, 1, 1)), Shape(3, (1, 1, 1, 1, 1)), Shape(3, (2, 2, 2, 1, 1))
+HALVES = Shape(2, (1,)), Shape(2, (1, 1, 1)), Shape(2, (1, 1, 1, 1, 1))
+SHAPES = *HALVES, Shape(3, (2, 1, 1, 1)), Shape(3, (1, 1, 1, 1, 1)), Shape(3, (2, 2, 2, 1, 1))
 
 
 def shapes_for(arrays: Arrays) -> Collection[Shape]:
-    return _HALVES if arrays.has_rules else SHAPES  # a fleet's paths count no thirds
+    return HALVES if arrays.has_rules else SHAPES  # a fleet's paths count no thirds
 
 
 class _Support(NamedTuple):

@@ -98,7 +98,7 @@ def test_pruning_the_far_arcs_changes_no_rate(seed, monkeypatch):
     arrays, limit = Arrays(clustered(seed, 150, [1], 6, m=1)), 6
     relaxation = relaxed(arrays)
     nothing = np.zeros((0, 2), int)
-    relaxation.graph = graph.Graph(arrays, relaxation.layout, nothing, nothing)
+    relaxation.graph = graph.SparseGraph(arrays, relaxation.layout, nothing, nothing)
     multipliers = arbitrary_multipliers(relaxation, np.random.default_rng(seed))
     multipliers.fleet[:], multipliers.route_rebate = 0, 0
 
