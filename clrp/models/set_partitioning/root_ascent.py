@@ -27,6 +27,7 @@ _CLIMB = 0.15  # between two exact pricings
 
 _MOST_ROUNDS = 120  # of one climb, which may never settle
 _EASY = 0.25  # of its allowance: an exact pricing that took less earns a longer stride
+_MOST_IDLE = 4  # exact pricings in a row that gain nothing: one alone may be the duals' noise
 _RELAXED_BOUNDS = 3  # at most
 _SETTLED = 0.002  # of the LP's value: a smaller change or saving ends a climb
 _PATIENCE = 6  # rounds, over which that change is taken, and between two searches for cuts
@@ -34,7 +35,7 @@ _GRADES = 3.0, 6.0, 12.0  # of quick pricing, as the duals settle: finer ones ar
 _FIRST_STRIDE = 0.3  # of the way from the safe duals to the best
 # In costs a customer. At a higher pace, duals move faster and amounts more slowly. A larger rise
 # in one round lets missing routes drive a price.
-_PACE, _RISE = 4, 0.5
+_PACE, _RISE = 4, 1
 _TREE_PACE = 2  # in costs a stop, for the top of the tree to begin with
 
 
@@ -58,16 +59,18 @@ class RootAscent:
         iterate, _ = self._climb(self._case.iterate, pricer, _FIRST_CLIMB)
         pricer.passes.surrogates.is_fixed = True  # so that the relaxation stays the same
         iterate, is_proved = self._certify(iterate, pricer, 1.0, self._within(_PROBE))
-        stride = 1.0 if is_proved else _FIRST_STRIDE
+        stride, idle = 1.0 if is_proved else _FIRST_STRIDE, 0
         if not is_proved:
             self._relax(iterate)
         while not self._budget.expired and not self._board.rules_out(self.bound):
             before, (iterate, is_settled) = self.bound, self._climb(iterate, pricer, _CLIMB)
             iterate, is_proved = self._certify(iterate, pricer, stride, self._budget)
+            has_gained = self.bound > before + _SETTLED * abs(before) / 2
+            idle = idle + 1 if stride == 1 and not has_gained else 0
             if not is_proved:
                 stride /= 2
-            elif (is_settled and self._is_within(iterate, 1)) or (
-                stride == 1 and self.bound <= before + _SETTLED * abs(before) / 2
+            elif idle == _MOST_IDLE or (
+                (is_settled or idle) and self._is_within(iterate, 1 + idle)
             ):
                 break
             elif pricer.work_share < _EASY:
