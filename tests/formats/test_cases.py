@@ -8,17 +8,22 @@ from pathlib import Path
 import pytest
 
 from tests.formats.samples import warm_up
-from tests.support import ROOT
+from tests.support import ROOT, SHARED
 
 INPUTS = ROOT / "tests" / "cases" / "inputs"
 EXPECTED = json.loads((INPUTS / "expected.json").read_text())
+# Each has a file that a public benchmark has too, so they stay outside the project.
+OUTSIDE = ("option-half-applied", "unmodelled-column")
 
 
 @pytest.fixture
 def run_case(run, monkeypatch, tmp_path):
     def run_case(name, *more, command=None):
+        folder = (SHARED / "cases" / "inputs" if name in OUTSIDE else INPUTS) / name
+        if name in OUTSIDE and not folder.is_dir():
+            pytest.skip("the shared cases are absent: set CLRP_SHARED")
         warm_up()
-        monkeypatch.chdir(shutil.copytree(INPUTS / name, tmp_path / name, dirs_exist_ok=True))
+        monkeypatch.chdir(shutil.copytree(folder, tmp_path / name, dirs_exist_ok=True))
         own, *arguments = shlex.split(EXPECTED[name]["command"])[1:]
         return run(command or own, *arguments, *more)
 
